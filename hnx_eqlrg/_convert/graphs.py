@@ -1,0 +1,59 @@
+"""NetworkX graphs."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from .._core.build import exported_properties, graph_from_links
+from .._core.network import Network
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def from_graph(graph: "networkx.Graph", weight: Hashable | None) -> Network:
+    edges = list(graph.edges(data=True))
+    attributes = [data for _, _, data in edges]
+    if (
+        weight not in (None, "weight")
+        and edges
+        and all(weight not in a for a in attributes)
+    ):
+        known = sorted({name for data in attributes for name in data}, key=repr)
+        raise ValueError(
+            f"No edge has the attribute {weight!r}; the edges have {known}. "
+            "Pass one of those as weight, or weight=None."
+        )
+    return graph_from_links(
+        [source for source, _, _ in edges],
+        [target for _, target, _ in edges],
+        None if weight is None else [data.get(weight, 1) for data in attributes],
+        directed=graph.is_directed(),
+        node_properties=dict(graph.nodes(data=True)),
+        link_properties=[
+            {
+                name: value
+                for name, value in data.items()
+                if name not in (weight, "weight")
+            }
+            for data in attributes
+        ],
+        attributes=graph.graph,
+    )
+
+
+def to_graph(network: Network, weight: Hashable) -> "networkx.Graph":
+    """Weights go under "weight", and under the caller's name for them as well."""
+    import networkx
+
+    graph = networkx.DiGraph() if network.directed else networkx.Graph()
+    graph.graph.update(network._annotations.network)
+    ids = network.ids.tolist()
+    graph.add_nodes_from(zip(ids, exported_properties(network), strict=True))
+    own = network._annotations.links
+    graph.add_edges_from(
+        (ids[i], ids[j], own.get((i, j), {}) | {"weight": value, weight: value})
+        for i, j, value in zip(
+            *(part.tolist() for part in network._links()), strict=True
+        )
+    )
+    return graph

@@ -1,0 +1,141 @@
+"""HyperNetX hypergraphs, read and built through their stores.
+
+The public accessors are slow, ignore weights or fail on tuple ids. A store may
+hold rows of removed items, and omits items that have no properties.
+"""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._core.build import exported_properties, hypergraph_from_links
+from .._core.errors import warn
+from .._core.network import Network, Properties
+from .frames import records
+
+if TYPE_CHECKING:
+    import hypernetx
+
+_MISC = "misc_properties"
+
+
+def from_hypergraph(
+    hypergraph: "hypernetx.Hypergraph", weight: Hashable | None
+) -> Network:
+    incidences = hypergraph.incidences.incidence_store.data
+    edges, nodes = incidences["edges"].tolist(), incidences["nodes"].tolist()
+    store = hypergraph.incidences.property_store
+    stored = _stored(store)
+    default: Properties = {"weight": store.default_properties["weight"]}
+    cells = [
+        stored.get(cell) or dict(default) for cell in zip(edges, nodes, strict=True)
+    ]
+    if weight is not None and cells and all(weight not in cell for cell in cells):
+        known = sorted({name for cell in cells for name in cell}, key=repr)
+        raise ValueError(
+            f"No incidence has the property {weight!r}; the incidences have {known}. "
+            "Pass one of those as weight, or weight=None."
+        )
+    weights = None if weight is None else [cell.pop(weight, None) for cell in cells]
+    for cell in cells:
+        cell.pop("weight", None)
+    return hypergraph_from_links(
+        nodes,
+        edges,
+        weights,
+        vertex_properties=_node_properties(hypergraph.nodes.property_store, nodes),
+        hyperedge_properties=_node_properties(hypergraph.edges.property_store, edges),
+        link_properties=cells,
+        attributes={} if hypergraph.name is None else {"name": hypergraph.name},
+    )
+
+
+def to_hypergraph(
+    network: Network, weight: Hashable = "weight"
+) -> "hypernetx.Hypergraph":
+    """Weights go under "weight", and under the caller's name for them as well."""
+    import hypernetx
+
+    linked = np.diff(network.adjacency.indptr) > 0
+    if not linked.all():
+        warn(
+            f"HyperNetX cannot hold nodes without incidences, so {(~linked).sum():,} "
+            f"are left out, such as {network._describe(int(np.argmin(linked)))}. "
+            "A Network keeps them."
+        )
+    name = network._annotations.network.get("name")
+    if not linked.any():
+        return hypernetx.Hypergraph(name=name)
+    rows, cols, weights = network._links()
+    own = network._annotations.links
+    cells = [
+        dict(own.get(link, ()))
+        for link in zip(rows.tolist(), cols.tolist(), strict=True)
+    ]
+    if weight != "weight":
+        for cell, value in zip(cells, weights.tolist(), strict=True):
+            cell[weight] = value
+    incidences = pd.DataFrame(
+        {
+            "edges": pd.Series(network.ids[cols], dtype=object),
+            "nodes": pd.Series(network.ids[rows], dtype=object),
+            "weight": weights,
+            _MISC: cells,
+        }
+    )
+    properties = exported_properties(network)
+    vertices, hyperedges = (
+        _property_table(network, properties, linked & (network._sides == side))
+        for side in (0, 1)
+    )
+    return hypernetx.Hypergraph(
+        incidences,
+        edge_col="edges",
+        node_col="nodes",
+        cell_weight_col="weight",
+        misc_cell_properties_col=_MISC,
+        node_properties=vertices,
+        edge_properties=hyperedges,
+        misc_properties_col=_MISC,
+        name=name,
+    )
+
+
+def _stored(store: Any) -> dict[Hashable, Properties]:
+    """A store's rows by id. Columns win over the catch-all dict, as in HyperNetX."""
+    table = store.properties
+    rows = records(table.drop(columns=_MISC))
+    return {
+        uid: misc | row if isinstance(misc, dict) and misc else row
+        for uid, row, misc in zip(table.index, rows, table[_MISC], strict=True)
+    }
+
+
+def _node_properties(store: Any, present: list[Hashable]) -> dict[Hashable, Properties]:
+    stored = _stored(store)
+    default: Properties = {"weight": store.default_properties["weight"]}
+    table = {uid: stored.get(uid, default) for uid in dict.fromkeys(present)}
+    # HyperNetX gives every node a weight. If all are 1, the user gave none.
+    if all(own.get("weight", 1) == 1 for own in table.values()):
+        for own in table.values():
+            own.pop("weight", None)
+    return table
+
+
+def _property_table(
+    network: Network, properties: list[Properties], chosen: np.ndarray
+) -> pd.DataFrame:
+    """Ids first, then a column for each property that all the nodes have."""
+    rows = [properties[row] for row in np.flatnonzero(chosen)]
+    table: dict[Hashable, Any] = {"uid": pd.Series(network.ids[chosen], dtype=object)}
+    for name in list(rows[0]):
+        if name not in ("uid", _MISC) and all(
+            own.get(name) is not None for own in rows
+        ):
+            values = [own.pop(name) for own in rows]
+            # One type makes a typed column; a mix stays as it is.
+            uniform = len(set(map(type, values))) == 1
+            table[name] = pd.Series(values, dtype=None if uniform else object)
+    return pd.DataFrame(table | {_MISC: rows})

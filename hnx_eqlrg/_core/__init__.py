@@ -1,0 +1,1 @@
+"""Networks and the steps of the method, on arrays only."""

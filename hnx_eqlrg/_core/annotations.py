@@ -1,0 +1,124 @@
+"""How members and users' properties pass to a coarser or smaller network."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .ids import canonical_order, object_array
+from .network import Annotations, Network, Properties
+
+Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
+
+
+def shared_properties(tables: Sequence[Properties]) -> Properties:
+    """The properties on which all the tables agree."""
+    first, *others = tables
+    return {
+        name: value
+        for name, value in first.items()
+        if all(name in other and _same(value, other[name]) for other in others)
+    }
+
+
+def check_aggregate(network: Network, aggregate: Aggregate | None) -> None:
+    if aggregate is None:
+        return
+    if not isinstance(aggregate, Mapping):
+        raise TypeError(
+            f"aggregate must be a dict such as {{'age': 'mean'}}; got {aggregate!r}."
+        )
+    known = {name for own in network._annotations.nodes.values() for name in own}
+    for name, how in aggregate.items():
+        if name not in known:
+            raise ValueError(
+                f"aggregate names {name!r}, which no node has. "
+                f"The properties are {sorted(known, key=repr)}."
+            )
+        if not (callable(how) or (isinstance(how, str) and hasattr(pd.Series, how))):
+            raise ValueError(
+                f"Cannot aggregate {name!r} by {how!r}. Use a function of a list, "
+                "or the name of a pandas reduction such as 'sum' or 'mean'."
+            )
+
+
+def merged_annotations(
+    fine: Network, assignment: np.ndarray, aggregate: Aggregate | None = None
+) -> Annotations:
+    """The annotations of the network whose rows `assignment` points to."""
+    own = fine._annotations
+    order = np.argsort(assignment, kind="stable").tolist()
+    ends = np.cumsum(np.bincount(assignment)).tolist()
+    members, nodes = {}, {}
+    for target, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+        rows = order[start:end]
+        if len(rows) > 1 or rows[0] in own.members:
+            members[target] = _merged_members(fine, rows)
+        if own.nodes:
+            tables = [own.nodes.get(row, {}) for row in rows]
+            if values := shared_properties(tables) | _aggregated(tables, aggregate):
+                nodes[target] = values
+    return Annotations(members, nodes, _merged_links(fine, assignment), own.network)
+
+
+def selected_annotations(network: Network, keep: np.ndarray) -> Annotations:
+    """The annotations of the rows in a boolean mask."""
+    own = network._annotations
+    new = {old: row for row, old in enumerate(np.flatnonzero(keep).tolist())}
+    return Annotations(
+        {new[row]: value for row, value in own.members.items() if row in new},
+        {new[row]: value for row, value in own.nodes.items() if row in new},
+        {
+            (new[i], new[j]): v
+            for (i, j), v in own.links.items()
+            if i in new and j in new
+        },
+        own.network,
+    )
+
+
+def _merged_members(fine: Network, rows: list[int]) -> tuple[Hashable, ...]:
+    if not fine._annotations.members:
+        return tuple(fine.ids[rows])
+    members = object_array(member for row in rows for member in fine._members(row))
+    return tuple(members[canonical_order(members)])
+
+
+def _merged_links(
+    fine: Network, assignment: np.ndarray
+) -> dict[tuple[int, int], Properties]:
+    own = fine._annotations.links
+    if not own:
+        return {}
+    rows, cols, _ = fine._links()
+    target = assignment.tolist()
+    groups = defaultdict(list)
+    for i, j in zip(rows.tolist(), cols.tolist(), strict=True):
+        a, b = target[i], target[j]
+        groups[(a, b) if fine.directed or a <= b else (b, a)].append(
+            own.get((i, j), {})
+        )
+    shared = {link: shared_properties(tables) for link, tables in groups.items()}
+    return {link: values for link, values in shared.items() if values}
+
+
+def _aggregated(tables: list[Properties], aggregate: Aggregate | None) -> Properties:
+    result = {}
+    for name, how in (aggregate or {}).items():
+        if values := [table[name] for table in tables if name in table]:
+            value = how(values) if callable(how) else pd.Series(values).agg(how)
+            result[name] = value.item() if isinstance(value, np.number) else value
+    return result
+
+
+def _same(a: Any, b: Any) -> bool:
+    if a is b:
+        return True
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    try:
+        return bool(a == b)
+    except (TypeError, ValueError):  # No single truth value, as with pandas.NA.
+        return False

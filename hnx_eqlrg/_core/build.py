@@ -1,0 +1,170 @@
+"""Networks from lists of links and tables of properties, as users hold them."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .annotations import shared_properties
+from .arrays import assemble, checked_numbers
+from .ids import factorize, object_array
+from .network import Annotations, Network, Properties
+
+MASS = "eqlrg_mass"
+MEMBERS = "eqlrg_members"
+
+NodeTable = Mapping[Hashable, Properties]
+
+
+def hypergraph_from_links(
+    vertices: Iterable[Hashable],
+    hyperedges: Iterable[Hashable],
+    weights: Iterable[Any] | None = None,
+    *,
+    vertex_properties: NodeTable | None = None,
+    hyperedge_properties: NodeTable | None = None,
+    link_properties: Sequence[Properties] = (),
+    attributes: Properties | None = None,
+) -> Network:
+    """A hypergraph from one entry per incidence. Duplicates add up.
+
+    An id that is only in a property table becomes an isolated node. The
+    properties `MASS` and `MEMBERS` are read back.
+    """
+    rows, vertex_ids, properties = _index("vertex", vertices, vertex_properties)
+    cols, hyperedge_ids, more = _index("hyperedge", hyperedges, hyperedge_properties)
+    offset = len(vertex_ids)
+    properties |= {offset + row: values for row, values in more.items()}
+    ids = np.concatenate([vertex_ids, hyperedge_ids])
+    cols += offset
+    values = _checked_weights(
+        weights,
+        len(rows),
+        lambda k: f"vertex {ids[rows[k]]!r} in hyperedge {ids[cols[k]]!r}",
+    )
+    network = Network._new(
+        _summed(rows, cols, values, len(ids), mirror=True), ids, n_vertices=offset
+    )
+    links = _by_link(rows, cols, link_properties)
+    return _annotated(network, properties, links, attributes)
+
+
+def graph_from_links(
+    sources: Iterable[Hashable],
+    targets: Iterable[Hashable],
+    weights: Iterable[Any] | None = None,
+    *,
+    directed: bool = False,
+    node_properties: NodeTable | None = None,
+    link_properties: Sequence[Properties] = (),
+    attributes: Properties | None = None,
+) -> Network:
+    """A pairwise graph from one entry per edge; see `hypergraph_from_links`."""
+    ends = np.column_stack([object_array(sources), object_array(targets)]).ravel()
+    codes, ids, properties = _index("node", ends, node_properties, per_link=2)
+    tails, heads = codes[0::2], codes[1::2]
+    values = _checked_weights(
+        weights, len(tails), lambda k: f"edge ({ids[tails[k]]!r}, {ids[heads[k]]!r})"
+    )
+    adjacency = _summed(heads, tails, values, len(ids), mirror=not directed)
+    if not directed:
+        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    network = Network._new(adjacency, ids, directed=directed)
+    links = _by_link(tails, heads, link_properties)
+    return _annotated(network, properties, links, attributes)
+
+
+def exported_properties(network: Network) -> list[Properties]:
+    """Each row's properties, with `MASS` and `MEMBERS` if the network has masses."""
+    own = network._annotations.nodes
+    table = [dict(own.get(row, ())) for row in range(network.n_nodes)]
+    if network._has_mass:
+        for row, mass in enumerate(network.mass.tolist()):
+            table[row] |= {MASS: mass, MEMBERS: network._members(row)}
+    return table
+
+
+def _index(
+    kind: str, linked: Iterable[Hashable], table: NodeTable | None, per_link: int = 1
+) -> tuple[np.ndarray, np.ndarray, dict[int, Properties]]:
+    """The row of each linked id, all ids in order, and the properties by row."""
+    table = table or {}
+    linked = object_array(linked)
+    count = len(linked)
+    codes, ids = factorize(
+        np.concatenate([linked, object_array(table)]),
+        lambda k: f"a {kind} in row {k // per_link}" if k < count else f"a {kind}",
+    )
+    listed = zip(codes[count:].tolist(), table.values(), strict=True)
+    return codes[:count], ids, {row: dict(values) for row, values in listed if values}
+
+
+def _checked_weights(
+    weights: Iterable[Any] | None, count: int, link: Callable[[int], str]
+) -> np.ndarray:
+    if weights is None:
+        return np.ones(count)
+    return checked_numbers(weights, lambda k: f"The weight of {link(k)}")
+
+
+def _summed(
+    rows: np.ndarray, cols: np.ndarray, weights: np.ndarray, size: int, *, mirror: bool
+) -> sparse.csr_array:
+    if mirror:
+        rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
+    # A fixed order of summation, so that row order cannot change even the last bit.
+    order = np.lexsort((weights, rows * size + cols))
+    return assemble(rows[order], cols[order], weights[order], size, mirror=mirror)
+
+
+def _by_link(
+    rows: np.ndarray, cols: np.ndarray, properties: Sequence[Properties]
+) -> dict[tuple[int, int], Properties]:
+    links: dict[tuple[int, int], Properties] = {}
+    if any(properties):
+        keys = zip(rows.tolist(), cols.tolist(), strict=True)
+        for key, values in zip(keys, properties, strict=True):
+            links[key] = shared_properties([links.get(key, values), values])
+    return {key: values for key, values in links.items() if values}
+
+
+def _annotated(
+    network: Network,
+    properties: dict[int, Properties],
+    links: dict[tuple[int, int], Properties],
+    attributes: Properties | None,
+) -> Network:
+    """Attach the properties, taking masses and members out of them."""
+    masses = {row: own.pop(MASS) for row, own in properties.items() if MASS in own}
+    members = {r: own.pop(MEMBERS) for r, own in properties.items() if MEMBERS in own}
+    for row, value in members.items():
+        if not isinstance(value, tuple | list) or not value:
+            raise TypeError(
+                f"{MEMBERS} of {network._describe(row)} is {value!r}. "
+                "Use a tuple of original ids, or remove the property."
+            )
+    annotations = Annotations(
+        members={row: tuple(value) for row, value in members.items()},
+        nodes={row: own for row, own in properties.items() if own},
+        links=links,
+        network=dict(attributes or {}),
+    )
+    return network._replace(mass=_mass(network, masses), annotations=annotations)
+
+
+def _mass(network: Network, masses: dict[int, Any]) -> np.ndarray | None:
+    if not masses:
+        return None
+    rows = range(network.n_nodes)
+    if len(masses) < len(rows):
+        lacking = next(row for row in rows if row not in masses)
+        raise ValueError(
+            f"{MASS} is missing on {network._describe(lacking)}, though other nodes "
+            "have it. Give every node a mass, or remove the property from all."
+        )
+    return checked_numbers(
+        [masses[row] for row in rows],
+        lambda row: f"{MASS} of {network._describe(row)}",
+        positive=True,
+    )

@@ -1,0 +1,59 @@
+"""The coarse network of a partition: Eqs. 5 and 7, or the binary baseline."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import assemble, leaders, without_diagonal
+from .directed import in_equilibrium
+from .network import Network
+
+SCHEMES = ("equilibrium", "binary")
+
+# Connectivities this close differ by rounding only.
+_TIE = 1e-10
+
+
+class Partition(NamedTuple):
+    """Each fine row's coarse row, and the fine row that names each coarse row."""
+
+    parent: np.ndarray
+    namesake: np.ndarray
+
+
+def partition_of(network: Network, labels: np.ndarray) -> Partition:
+    """Order the groups 0, 1, 2, ... by their best-connected members' ids."""
+    namesake = leaders(labels, network.connectivity, _TIE)
+    order = np.argsort(namesake)
+    position = np.empty(len(order), dtype=np.int32)
+    position[order] = np.arange(len(order))
+    return Partition(position[labels], namesake[order].astype(np.int32))
+
+
+def coarsen(network: Network, partition: Partition, scheme: str) -> Network:
+    """The coarse network, without annotations."""
+    parent, namesake = partition
+    size = len(namesake)
+    mass: np.ndarray | None
+    sources, targets, weights = network._links()
+    adjacency = assemble(
+        parent[targets], parent[sources], weights, size, mirror=not network.directed
+    )
+    if scheme == "binary":
+        adjacency = without_diagonal(adjacency)
+        adjacency.data[:] = 1
+        # Directed unit weights are rates, whose stationary state is not uniform.
+        mass = None if network.directed else np.ones(size)
+    else:
+        shrink = size / network.n_nodes
+        adjacency.data *= shrink
+        mass = shrink * np.bincount(parent, network.mass)
+    n_vertices = network._n_vertices
+    coarse = Network._new(
+        adjacency,
+        network.ids[namesake],
+        n_vertices=None if n_vertices is None else int((namesake < n_vertices).sum()),
+        mass=mass,
+        directed=network.directed,
+    )
+    return in_equilibrium(coarse) if mass is None else coarse

@@ -1,0 +1,72 @@
+"""Directed graphs: from rates to masses and equilibrium flows."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from .arrays import entry_rows, first_of_groups, without_diagonal
+from .errors import AccuracyError
+from .network import Network
+
+_BALANCE_TOLERANCE = 1e-8
+
+
+def in_equilibrium(network: Network) -> Network:
+    """The network with its stationary state as masses and its flows as weights.
+
+    Each component keeps its share of the nodes as its share of the mass.
+    Undirected networks are in that form already.
+    """
+    if not network.directed:
+        return network
+    components = _strong_components(network)
+    if network._has_mass:
+        if (row := _unbalanced(network.adjacency)) is not None:
+            raise ValueError(
+                "A directed graph that carries masses has equilibrium flows as its "
+                f"weights, but inflow and outflow differ at {network._describe(row)}. "
+                "Remove the property eqlrg_mass to have the weights read as rates."
+            )
+        return network
+    mass = _stationary_state(without_diagonal(network.adjacency), components)
+    flows = network.adjacency.copy()
+    flows.data *= mass[flows.indices]
+    if not (mass > 0).all() or _unbalanced(flows) is not None:
+        raise AccuracyError(
+            "The stationary state of this directed graph spans too many orders of "
+            "magnitude to be computed. Remove the nodes that are almost never reached."
+        )
+    return network._replace(adjacency=flows, mass=mass)
+
+
+def _strong_components(network: Network) -> np.ndarray:
+    _, components = network._components()
+    targets, sources = entry_rows(network.adjacency), network.adjacency.indices
+    one_way = np.flatnonzero(components[sources] != components[targets])
+    if one_way.size:
+        source, target = network.ids[[sources[one_way[0]], targets[one_way[0]]]]
+        raise ValueError(
+            "Each component of a directed graph must be strongly connected, but no "
+            f"path leads back along the edge {source!r} -> {target!r}. "
+            "Use largest_component(net) first."
+        )
+    return components
+
+
+def _stationary_state(rates: sparse.csr_array, components: np.ndarray) -> np.ndarray:
+    # Fixing one node of each component at 1 makes the balance equations regular.
+    free = np.ones(len(components), dtype=bool)
+    free[first_of_groups(components, free)] = False
+    state = np.ones(len(components))
+    if free.any():
+        generator = (sparse.diags_array(rates.sum(axis=0)) - rates).tocsr()[free]
+        inflow = -generator[:, ~free].sum(axis=1)
+        state[free] = spsolve(generator[:, free].tocsc(), inflow)
+    means = np.bincount(components, state) / np.bincount(components)
+    return state / means[components]
+
+
+def _unbalanced(flows: sparse.csr_array) -> int | None:
+    inflow, outflow = flows.sum(axis=1), flows.sum(axis=0)
+    balanced = abs(inflow - outflow) <= _BALANCE_TOLERANCE * (inflow + outflow)
+    return None if balanced.all() else int(np.argmin(balanced))

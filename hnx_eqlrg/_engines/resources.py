@@ -1,0 +1,50 @@
+"""How many threads and how much memory a computation may use."""
+
+import os
+from pathlib import Path
+
+_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
+_CONTAINER_LIMITS = (
+    "/sys/fs/cgroup/memory.max",
+    "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+)
+# Where the system does not say.
+_ASSUMED_MEMORY = 8 * 2**30
+
+
+def thread_count(requested: int | None) -> int:
+    """The request, or else the limit that a scheduler set, or else every core."""
+    if requested is not None:
+        return requested
+    for name in _THREAD_VARIABLES:
+        if (value := os.environ.get(name, "")).isdecimal() and int(value) > 0:
+            return int(value)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def memory_limit() -> int:
+    """The bytes of memory that this process can hope for."""
+    try:
+        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return _ASSUMED_MEMORY
+    for path in map(Path, _CONTAINER_LIMITS):
+        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
+            limit = min(limit, int(text))
+    return limit
+
+
+def dense_fits(size: int, arrays: int) -> bool:
+    """Whether `arrays` square arrays of floats leave room for everything else."""
+    return 8 * arrays * size**2 <= 0.8 * memory_limit()
+
+
+def check_dense_fits(size: int, arrays: int, fix: str) -> None:
+    if not dense_fits(size, arrays):
+        raise ValueError(
+            f"A dense calculation on {size:,} nodes needs about "
+            f"{8 * arrays * size**2 / 2**30:,.1f} GiB of memory, and this machine has "
+            f"{memory_limit() / 2**30:,.1f} GiB. {fix}"
+        )
