@@ -26,7 +26,7 @@ class Options:
         check_between("kappa", self.kappa, 0)
         check_choice("scheme", self.scheme, SCHEMES)
         check_choice("engine", self.engine, ENGINES)
-        check_between("tol", self.tol, 1e-8, 1)
+        check_between("tol", self.tol, 1e-7, 1)
         if self.n_threads is not None:
             check_count("n_threads", self.n_threads, 1)
         if _exact(self.kappa) * _exact(self.f) >= 1:

@@ -6,11 +6,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from .._core.coarsen import partition_of
+from .._core.errors import AccuracyError
 from .._core.hierarchy import Step
 from .._core.network import Network
 from .._core.options import Options
 from . import dense
 from .linkage import Merging
+from .resources import dense_fits, thread_count
 
 
 def fewest_nodes(network: Network) -> int:
@@ -49,5 +51,23 @@ def _side_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _merge(network: Network, merges: int, modes: float, options: Options) -> Merging:
+    if network.directed and options.engine == "sparse":
+        raise ValueError(
+            "The sparse engine does not take directed graphs. Use engine='dense'."
+        )
+    automatic = options.engine == "auto"
+    if options.engine == "sparse" or (automatic and _sparse_is_faster(network)):
+        from . import local
+
+        try:
+            threads = thread_count(options.n_threads)
+            return local.merge(network, merges, modes, options.tol, threads)
+        except AccuracyError:
+            if not (automatic and dense_fits(network.n_nodes, dense.ARRAYS)):
+                raise
     with threadpool_limits(options.n_threads) if options.n_threads else nullcontext():
         return dense.merge(network, merges, modes)
+
+
+def _sparse_is_faster(network: Network) -> bool:
+    return not network.directed and network.n_nodes > 250

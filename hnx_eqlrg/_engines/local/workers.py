@@ -1,0 +1,36 @@
+"""Threads that share out batches of sources, and stop when interrupted."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
+
+import numpy as np
+
+
+class Workers:
+    """Runs a kernel on chunks of batches. Results do not depend on the chunks."""
+
+    def __init__(self, n_threads: int) -> None:
+        self._n_threads = n_threads
+        self._pool = ThreadPoolExecutor(n_threads)
+        self._stop = np.zeros(1, dtype=bool)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        # Python cannot interrupt compiled code, so the kernels watch this flag.
+        self._stop[0] = True
+        self._pool.shutdown(cancel_futures=True)
+
+    def map(
+        self, kernel: Callable[..., Any], batches: np.ndarray, *args: Any
+    ) -> list[Any]:
+        """`kernel(chunk, *args, stop)` for consecutive chunks of `batches`."""
+        count = self._n_threads * min(1 + len(batches) // 256, 32)
+        size = -(-len(batches) // count)
+        futures = [
+            self._pool.submit(kernel, batches[start : start + size], *args, self._stop)
+            for start in range(0, len(batches), size)
+        ]
+        return [future.result() for future in futures]

@@ -1,0 +1,286 @@
+"""The paper's model networks, seeded and in linear time.
+
+Hypergraphs come as :class:`~hnx_eqlrg.Network`, which is quick to build at any
+size; :func:`~hnx_eqlrg.to_hypernetx` makes a ``Hypergraph`` of one. Pairwise graphs
+come as NetworkX graphs. The Erdős-Rényi and static models are not connected: the
+paper takes their :func:`~hnx_eqlrg.largest_component`.
+
+A `seed` is an integer or a NumPy ``Generator``.
+"""
+
+import itertools
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from ._convert import as_network
+from ._core.build import hypergraph_from_links
+from ._core.errors import check_between, check_count
+from ._core.network import Network
+from ._core.seeds import Seed, random_generator
+
+__all__ = [
+    "ba_graph",
+    "ba_hypergraph",
+    "er_graph",
+    "er_hypergraph",
+    "lift_graph",
+    "rn_hypertree",
+    "rn_tree",
+    "static_graph",
+    "static_hypergraph",
+]
+
+
+def rn_hypertree(n_nodes: int, *, seed: Seed = 0) -> Network:
+    """A uniformly random tree whose nodes are vertices and hyperedges in turn.
+
+    `n_nodes` counts both kinds; each is about half. Degree minus one is Poisson
+    with mean 1, and the spectral dimension is 4/3.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.rn_hypertree(100, seed=1).incidence.nnz
+    99
+    """
+    check_count("n_nodes", n_nodes, 2)
+    rng = random_generator(seed)
+    sides = np.zeros(n_nodes, dtype=bool)
+    links = list(_prufer_links(rng.integers(n_nodes, size=n_nodes - 2).tolist()))
+    for leaf, parent in reversed(links):
+        sides[leaf] = not sides[parent]
+    sides ^= sides[rng.integers(n_nodes)]
+    position = np.where(sides, np.cumsum(sides), np.cumsum(~sides)) - 1
+    ends = np.array(links)
+    ends = np.where(sides[ends[:, :1]], ends[:, ::-1], ends)
+    return _hypergraph(*position[ends].T, int((~sides).sum()), int(sides.sum()))
+
+
+def ba_hypergraph(
+    n_vertices: int, n_hyperedges: int | None = None, *, m: int = 1, seed: Seed = 0
+) -> Network:
+    """A hypergraph grown by preferential attachment; a hypertree for ``m=1``.
+
+    It starts from `m` vertices that are all in `m` hyperedges. Vertices and
+    hyperedges then arrive in turn, in proportion to their final numbers, and each
+    links to `m` distinct nodes of the other kind, chosen by degree.
+
+    Parameters
+    ----------
+    n_vertices, n_hyperedges : int
+        The final numbers, equal by default.
+    m : int
+        The links of each new node.
+    """
+    check_count("m", m, 1)
+    sizes = _sizes(n_vertices, n_hyperedges, m)
+    draws = _uniforms(random_generator(seed))
+    core = list(itertools.product(range(m), repeat=2))
+    # A uniform choice among the ends of links is a choice by degree.
+    ends = [v for v, _ in core], [e for _, e in core]
+    counts = [m, m]
+    for _ in range(sum(sizes) - 2 * m):
+        side = int(counts[0] * sizes[1] > counts[1] * sizes[0])
+        others = ends[1 - side]
+        chosen: dict[int, None] = {}
+        while len(chosen) < m:
+            chosen[others[int(next(draws) * len(others))]] = None
+        others.extend(chosen)
+        ends[side].extend([counts[side]] * m)
+        counts[side] += 1
+    return _hypergraph(np.array(ends[0]), np.array(ends[1]), *sizes)
+
+
+def er_hypergraph(
+    n_vertices: int,
+    n_hyperedges: int | None = None,
+    *,
+    mean_degree: float = 3.0,
+    seed: Seed = 0,
+) -> Network:
+    """An Erdős-Rényi hypergraph: :func:`static_hypergraph` without heavy tails."""
+    return static_hypergraph(
+        n_vertices,
+        n_hyperedges,
+        mean_degree=mean_degree,
+        gamma_vertices=None,
+        seed=seed,
+    )
+
+
+def static_hypergraph(
+    n_vertices: int,
+    n_hyperedges: int | None = None,
+    *,
+    mean_degree: float = 3.0,
+    gamma_vertices: float | None = 2.5,
+    gamma_hyperedges: float | None = None,
+    seed: Seed = 0,
+) -> Network:
+    """A static-model hypergraph, with heavy tails on either or both sides.
+
+    Node ``i = 1, 2, ...`` of a side is drawn in proportion to
+    ``i ** (-1 / (gamma - 1))``, until there are enough distinct incidences.
+
+    Parameters
+    ----------
+    n_vertices, n_hyperedges : int
+        Equal by default. Nodes that are never drawn stay, isolated.
+    mean_degree : float
+        Incidences per vertex.
+    gamma_vertices, gamma_hyperedges : float or None
+        The exponents of degree and cardinality, above 2; ``None`` for Poisson.
+    """
+    rows, cols = _sizes(n_vertices, n_hyperedges, 1)
+    count = _link_count(mean_degree, rows, rows * cols)
+    rng = random_generator(seed)
+    vertices = _sampler(rng, rows, "gamma_vertices", gamma_vertices)
+    hyperedges = _sampler(rng, cols, "gamma_hyperedges", gamma_hyperedges)
+    keys = _distinct(lambda size: vertices(size) * cols + hyperedges(size), count)
+    return _hypergraph(keys // cols, keys % cols, rows, cols)
+
+
+def rn_tree(n_nodes: int, *, seed: Seed = 0) -> nx.Graph:
+    """A uniformly random tree, from NetworkX."""
+    check_count("n_nodes", n_nodes, 1)
+    return nx.random_labeled_tree(n_nodes, seed=_networkx_seed(seed))
+
+
+def ba_graph(n_nodes: int, *, m: int = 1, seed: Seed = 0) -> nx.Graph:
+    """A Barabási-Albert graph, from NetworkX; a tree for ``m=1``."""
+    check_count("m", m, 1)
+    check_count("n_nodes", n_nodes, m + 1)
+    return nx.barabasi_albert_graph(n_nodes, m, seed=_networkx_seed(seed))
+
+
+def er_graph(n_nodes: int, *, mean_degree: float = 3.0, seed: Seed = 0) -> nx.Graph:
+    """An Erdős-Rényi graph with a fixed number of edges, from NetworkX."""
+    count = _edge_count(n_nodes, mean_degree)
+    return nx.gnm_random_graph(n_nodes, count, seed=_networkx_seed(seed))
+
+
+def static_graph(
+    n_nodes: int, *, mean_degree: float = 3.0, gamma: float = 2.5, seed: Seed = 0
+) -> nx.Graph:
+    """A static-model graph with degree exponent `gamma`, without self-loops."""
+    count = _edge_count(n_nodes, mean_degree)
+    nodes = _sampler(random_generator(seed), n_nodes, "gamma", gamma)
+
+    def draw(size: int) -> np.ndarray:
+        a, b = nodes(size), nodes(size)
+        return (np.minimum(a, b) * n_nodes + np.maximum(a, b))[a != b]
+
+    graph = nx.empty_graph(n_nodes)
+    graph.add_edges_from(
+        divmod(key, n_nodes) for key in _distinct(draw, count).tolist()
+    )
+    return graph
+
+
+def lift_graph(graph: Any, *, weight: Hashable | None = "weight") -> Network:
+    """The hypergraph with a hyperedge ``(u, v)`` for each edge of a graph.
+
+    Both incidences have the edge's weight, so degrees are unchanged. Properties
+    are kept, and masses are not.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.generators.lift_graph(nx.path_graph(3)).ids.tolist()
+    [0, 1, 2, (0, 1), (1, 2)]
+    """
+    network = as_network(graph, weight=weight)
+    if network.is_hypergraph or network.directed:
+        raise TypeError(f"lift_graph needs an undirected graph; got {network!r}.")
+    rows, cols, weights = network._links()
+    ids, own = network.ids, network._annotations
+    edges = list(zip(ids[rows], ids[cols], strict=True))
+    links = zip(rows.tolist(), cols.tolist(), strict=True)
+    return hypergraph_from_links(
+        np.concatenate([ids[rows], ids[cols]]),
+        edges + edges,
+        np.tile(weights, 2),
+        vertex_properties={uid: own.nodes.get(row, {}) for row, uid in enumerate(ids)},
+        hyperedge_properties={
+            edge: own.links.get(link, {})
+            for edge, link in zip(edges, links, strict=True)
+        },
+        attributes=own.network,
+    )
+
+
+def _hypergraph(rows: np.ndarray, cols: np.ndarray, *shape: int) -> Network:
+    return Network.from_incidence(
+        sparse.coo_array((np.ones(len(rows)), (rows, cols)), shape=shape)
+    )
+
+
+def _sizes(n_vertices: int, n_hyperedges: int | None, minimum: int) -> tuple[int, int]:
+    n_hyperedges = n_vertices if n_hyperedges is None else n_hyperedges
+    check_count("n_vertices", n_vertices, minimum)
+    check_count("n_hyperedges", n_hyperedges, minimum)
+    return int(n_vertices), int(n_hyperedges)
+
+
+def _link_count(mean_degree: float, per_degree: float, possible: int) -> int:
+    check_between("mean_degree", mean_degree, 0)
+    count = round(mean_degree * per_degree)
+    if count > possible:
+        raise ValueError(
+            f"mean_degree={mean_degree} needs {count:,} links, but only {possible:,} "
+            "are possible. Lower it, or add nodes."
+        )
+    return count
+
+
+def _edge_count(n_nodes: int, mean_degree: float) -> int:
+    check_count("n_nodes", n_nodes, 1)
+    return _link_count(mean_degree, n_nodes / 2, n_nodes * (n_nodes - 1) // 2)
+
+
+def _networkx_seed(seed: Seed) -> int:
+    return int(random_generator(seed).integers(2**63))
+
+
+def _uniforms(rng: np.random.Generator) -> Iterator[float]:
+    while True:
+        yield from rng.random(4096).tolist()
+
+
+def _sampler(
+    rng: np.random.Generator, size: int, name: str, gamma: float | None
+) -> Callable[[int], np.ndarray]:
+    if gamma is None:
+        return lambda count: rng.integers(size, size=count)
+    check_between(name, gamma, 2)
+    fitness = np.arange(1, size + 1) ** (-1 / (gamma - 1))
+    return lambda count: rng.choice(size, size=count, p=fitness / fitness.sum())
+
+
+def _distinct(draw: Callable[[int], np.ndarray], count: int) -> np.ndarray:
+    """The first `count` distinct values that repeated draws give."""
+    found: dict[int, None] = {}
+    while len(found) < count:
+        found |= dict.fromkeys(draw(count).tolist())
+    return np.fromiter(found, dtype=np.int64, count=count)
+
+
+def _prufer_links(sequence: list[int]) -> Iterator[tuple[int, int]]:
+    """Decode a tree as (leaf, parent) links, each node before its parent."""
+    size = len(sequence) + 2
+    stubs = [1] * size
+    for node in sequence:
+        stubs[node] += 1
+    leaf = scanned = stubs.index(1)
+    for parent in sequence:
+        yield leaf, parent
+        stubs[parent] -= 1
+        if stubs[parent] == 1 and parent < scanned:
+            leaf = parent
+        else:
+            leaf = scanned = stubs.index(1, scanned + 1)
+    yield leaf, size - 1

@@ -1,0 +1,65 @@
+"""A plain dense calculation that shares no code with the package."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+
+def dense_laplacian(level):
+    weights = level.adjacency.toarray()
+    np.fill_diagonal(weights, 0)
+    root = np.sqrt(level.nodes["mass"].to_numpy())
+    return (np.diag(weights.sum(axis=0)) - weights) / np.outer(root, root)
+
+
+def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
+    """Assert the sparse engine's promise for one step; return the error in t_c."""
+    _, component = connected_components(level.adjacency)
+    side = 2 * component + (level.nodes["kind"] == "hyperedge").to_numpy()
+    unfinished = np.unique(component[np.bincount(side)[side] > 1])
+    active = np.isin(component, unfinished)
+    size = int(active.sum())
+    side = side[active]
+    merges = size - min(math.floor((1 - Fraction(f)) * size), size - 1)
+    merges = min(merges, size - len(np.unique(side)))
+    assert coarser.n_nodes == level.n_nodes - merges
+
+    rates, vectors = np.linalg.eigh(dense_laplacian(level)[np.ix_(active, active)])
+    rates[: len(unfinished)] = 0
+    modes = (1 - Fraction(kappa) * Fraction(f)) * size
+    modes = modes if modes > len(unfinished) else len(unfinished) + 0.5
+
+    def excess(t):
+        weights = np.exp(-t * rates)
+        return math.log(weights.sum() / modes) + t * (rates @ weights) / weights.sum()
+
+    t_c = brentq(excess, level.t_c / 2, level.t_c * 2, xtol=level.t_c * 1e-13)
+    error = abs(level.t_c / t_c - 1)
+    assert error <= tol
+
+    propagator = (vectors * np.exp(-level.t_c * rates)) @ vectors.T
+    ratio = propagator**2 / np.outer(propagator.diagonal(), propagator.diagonal())
+    ratio[side[:, None] != side] = 0
+    np.fill_diagonal(ratio, 0)
+    # The reported cut only thins out the pairs; too high a value would fail here.
+    tree = minimum_spanning_tree(np.where(ratio > level.cut / 2, -ratio, 0) / level.cut)
+    cut = -np.sort(tree.data)[merges - 1] * level.cut
+    assert abs(level.cut / cut - 1) <= tol
+
+    group = np.empty(level.n_nodes, dtype=int)
+    group[level.assignment] = coarser.assignment
+    group = group[active]
+    together = group[:, None] == group
+    assert together[ratio > cut * (1 + tol)].all()
+    pieces, _ = connected_components(together & (ratio > cut * (1 - tol)))
+    assert pieces == size - merges
+    return error
+
+
+def check_flow(flow, **options):
+    return max(
+        check_step(a, b, **options) for a, b in zip(flow, flow[1:], strict=False)
+    )
