@@ -1,5 +1,6 @@
 """The options of a flow, checked once."""
 
+import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -46,6 +47,7 @@ class Options:
         return float(modes) if modes > n_components else n_components + 0.5
 
 
+@functools.lru_cache
 def _exact(value: float) -> Fraction:
     """The fraction that was meant: in floats, (1 - 0.3) * 90 is below 63."""
     return Fraction(float(value)).limit_denominator(10**9) or Fraction(float(value))

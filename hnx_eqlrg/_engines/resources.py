@@ -1,5 +1,6 @@
 """How many threads and how much memory a computation may use."""
 
+import functools
 import os
 from pathlib import Path
 
@@ -24,6 +25,7 @@ def thread_count(requested: int | None) -> int:
     return os.cpu_count() or 1
 
 
+@functools.cache
 def memory_limit() -> int:
     """The bytes of memory that this process can hope for."""
     try:

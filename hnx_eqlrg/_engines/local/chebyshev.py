@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .lanes import LANES, kernel, load, splat, store
-from .regions import Region
+from .regions import DISCOUNT, Region
 
 _EPS = np.finfo(float).eps
 
@@ -55,72 +55,80 @@ def diagonal_moments(
 
     Each product gives two rows, by T(2k) = 2 T(k)² - 1 and its odd counterpart.
     """
-    indptr, indices, values = region.indptr, region.indices, region.values
-    size = len(region.nodes)
     masses = mass[region.nodes]
-    current, other = zero_lanes(size), zero_lanes(size)
+    last, before = zero_lanes(len(masses)), zero_lanes(len(masses))
     for lane in range(n_sources):
-        current[lane, lane] = masses[lane] ** -0.5
+        last[lane, lane] = masses[lane] ** -0.5
     steps = (degree + 1) // 2
     moments = np.ones((2 * steps + 1, LANES))
     for k in range(steps):
         if stop[0]:
             break
-        scale = splat(0.5 if k == 0 else 1.0)
+        _advance(region, last, before, 1.0 if k else 0.5)
+        last, before = before, last
         odd = even = splat(0.0)
-        for row in range(size):
-            here = load(current, row)
-            new = splat(region.diagonal[row]) * here - load(other, row)
-            for link in range(indptr[row], indptr[row + 1]):
-                new = new + splat(values[link]) * load(current, indices[link])
-            new = scale * new
-            store(other, row, new)
-            weighted = splat(masses[row]) * new
-            odd, even = odd + weighted * here, even + weighted * new
-        store(moments, 2 * k + 1, odd if k == 0 else odd + odd - load(moments, 1))
+        for row, row_mass in enumerate(masses):
+            weighted = splat(row_mass) * load(last, row)
+            odd = odd + weighted * load(before, row)
+            even = even + weighted * load(last, row)
+        store(moments, 2 * k + 1, odd + odd - load(moments, 1) if k else odd)
         store(moments, 2 * k + 2, even + even - splat(1.0))
-        current, other = other, current
     return moments
 
 
 @kernel
 def propagate(
-    region: Region, start: np.ndarray, terms: np.ndarray, t: float, stop: np.ndarray
+    region: Region,
+    start: np.ndarray,
+    terms: np.ndarray,
+    other_terms: np.ndarray,
+    stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The state at time `t`, and its integral up to `t`. Overwrites `start`."""
-    indptr, indices, values = region.indptr, region.indices, region.values
+    """Two series of equal length applied to `start`, which is overwritten."""
     size = len(region.nodes)
-    integral_terms = _integrated(terms, region.bound * t / 2) * t
     current, other = start, zero_lanes(size)
-    state, integral = zero_lanes(size), zero_lanes(size)
-    for k in range(len(terms)):
+    first, second = zero_lanes(size), zero_lanes(size)
+    # Two degrees at a time, which halves the traffic to the two sums.
+    for k in range(0, len(terms), 2):
         if stop[0]:
             break
-        scale = splat(0.5 if k == 0 else 1.0)
-        term, integral_term = splat(terms[k]), splat(integral_terms[k])
+        if k:
+            _advance(region, other, current, 1.0)
+        _advance(region, current, other, 1.0 if k else 0.5)
+        paired = k + 1 < len(terms)
+        a, b = splat(terms[k]), splat(terms[k + 1] if paired else 0.0)
+        c, d = splat(other_terms[k]), splat(other_terms[k + 1] if paired else 0.0)
         for row in range(size):
-            here = load(current, row)
-            store(state, row, load(state, row) + term * here)
-            store(integral, row, load(integral, row) + integral_term * here)
-            new = splat(region.diagonal[row]) * here - load(other, row)
-            for link in range(indptr[row], indptr[row + 1]):
-                new = new + splat(values[link]) * load(current, indices[link])
-            store(other, row, scale * new)
-        current, other = other, current
-    return state, integral
+            even, odd = load(current, row), load(other, row)
+            store(first, row, load(first, row) + a * even + b * odd)
+            store(second, row, load(second, row) + c * even + d * odd)
+    return first, second
 
 
 @kernel
-def _integrated(terms: np.ndarray, x: float) -> np.ndarray:
-    """The series of `(1 - exp(x (y - 1))) / (x (1 - y))`, from that of the exponential.
+def _advance(
+    region: Region, last: np.ndarray, before: np.ndarray, scale: float
+) -> None:
+    """The three-term recurrence: overwrite `before` with the degree after `last`."""
+    indptr, indices, values = region.indptr, region.indices, region.values
+    for row, diagonal in enumerate(region.diagonal):
+        new = splat(diagonal) * load(last, row) - load(before, row)
+        for link in range(indptr[row], indptr[row + 1]):
+            new = new + splat(values[link]) * load(last, indices[link])
+        store(before, row, splat(scale) * new)
 
-    Dividing by `1 - y` sums the tail of a Chebyshev series twice.
+
+@kernel
+def discounted(terms: np.ndarray, x: float) -> tuple[np.ndarray, float]:
+    """The series of the mean of `exp(-Q s - DISCOUNT s / t)` over `s` up to `t`.
+
+    It is `(1 - d exp(-Q t)) / (DISCOUNT + Q t)`, which Clenshaw's recurrence divides
+    out of the exponential's `terms`. Also returns `d`, about `exp(-DISCOUNT)`.
     """
-    result = np.empty_like(terms)
-    tail = double_tail = 0.0
-    for k in range(len(terms) - 1, -1, -1):
-        double_tail += tail
-        result[k] = 2 * double_tail / x
-        tail += terms[k]
-    result[0] /= 2
-    return result
+    pole = 1 + DISCOUNT / x
+    quotient = np.zeros(len(terms) + 1)
+    for k in range(len(terms) - 2, -1, -1):
+        quotient[k] = terms[k + 1] + 2 * pole * quotient[k + 1] - quotient[k + 2]
+    decay = 1 / (terms[0] + pole * quotient[0] - quotient[1])
+    quotient[1:] *= 2
+    return quotient[:-1] * (decay / x), decay

@@ -21,7 +21,7 @@ from .workers import Workers
 _SPAN = 1.4
 _PILOT_BATCHES = 16
 # Thresholds of the small and the large regions, per unit of tolerance.
-_COARSE, _FINE = 10.0, 0.05
+_COARSE, _FINE = 2.5, 0.1
 # The heat capacity that those thresholds allow for.
 _USUAL_CAPACITY = 0.2
 _STANDARD_ERRORS = 6
@@ -80,15 +80,15 @@ def find_time(
 ) -> tuple[float, np.ndarray]:
     """`t_c`, and a lower bound on each class's h_ii at that time."""
     size = len(quotient.mass)
-    batches = in_batches(np.arange(size))
-    shuffled = np.random.default_rng(0).permutation(len(batches))
     t = _first_guess(quotient, modes)
+    batches = in_batches(np.arange(size), quotient.mass * (1 + t * quotient.rate))
+    shuffled = np.random.default_rng(0).permutation(len(batches))
     accuracy = tol
     piloting = len(batches) > 4 * _PILOT_BATCHES
 
     def sweep(chosen: np.ndarray, threshold: float) -> np.ndarray:
         error = 1e-3 * accuracy * modes / len(quotient.classes)
-        arguments = graph, window.times, min(threshold * accuracy, 0.03), error
+        arguments = graph, window.times, min(threshold * accuracy, 0.01), error
         return np.concatenate(workers.map(sweep_diagonals, chosen, *arguments))
 
     while True:
@@ -131,9 +131,10 @@ def find_time(
         # Where the entropy is flat, the same error moves t_c further.
         needed = tol * window.heat_capacity(trace, at) / _USUAL_CAPACITY
         if accuracy <= 2 * needed:
-            diagonal = (
-                diagonals.reshape(-1, len(window.times))[:size] @ window.weights(at)[0]
-            )
+            diagonal = np.empty(size)
+            diagonal[batches[batches >= 0]] = (diagonals @ window.weights(at)[0])[
+                batches >= 0
+            ]
             # No node ever has less heat than at equilibrium.
             lowest = 1 / quotient.mass.sum()
             return t, np.maximum((diagonal - 2e-3 * accuracy) / quotient.mass, lowest)

@@ -12,15 +12,19 @@ import numpy as np
 from .chebyshev import (
     coefficients,
     diagonal_moments,
+    discounted,
     propagate,
     rounding_error,
     zero_lanes,
 )
-from .lanes import LANES, kernel
-from .regions import Graph, Region, find_region, new_workspace
+from .lanes import LANES, kernel, load, maximum, minimum, splat, store
+from .leakage import TO_TIME, border_heat, missed_heat
+from .regions import DISCOUNT, Graph, Region, find_region, new_workspace
 
 # The last lane tracks how much heat stays in the region.
 BATCH = LANES - 1
+
+_NEAR_BEST = 0.9
 
 
 class Request(NamedTuple):
@@ -30,12 +34,13 @@ class Request(NamedTuple):
     threshold: np.ndarray
     # The least similarity worth listing.
     floor: np.ndarray
-    # Lower bounds on h_ii, and on that of the node's best twin.
-    diagonal: np.ndarray
+    # A lower bound on h_ii of the node's best twin.
     least: np.ndarray
     # A pair is listed by the end that comes first here, if their sides are equal.
     seniority: np.ndarray
     side: np.ndarray
+    # The most that any of its junior nodes scales the heat of its neighbours by.
+    beyond: np.ndarray
 
 
 class Columns(NamedTuple):
@@ -47,10 +52,17 @@ class Columns(NamedTuple):
     unlisted: np.ndarray  # The highest similarity that an unlisted pair may have.
 
 
-def in_batches(nodes: np.ndarray) -> np.ndarray:
-    """Rows of `BATCH` nodes, padded with -1."""
+def in_batches(nodes: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Rows of `BATCH` nodes, padded with -1.
+
+    Neighbours share a batch, unless their regions differ much in size, which
+    `reach` estimates: every lane pays for the largest.
+    """
+    rank = np.log(np.maximum(reach / np.median(reach), 1)) // math.log(16)
     batches = np.full((-(-len(nodes) // BATCH), BATCH), -1)
-    batches.ravel()[: len(nodes)] = nodes
+    batches.ravel()[: len(nodes)] = nodes[
+        np.argsort(-rank.astype(np.int16), kind="stable")
+    ]
     return batches
 
 
@@ -65,13 +77,12 @@ def sweep_diagonals(
 ) -> np.ndarray:
     """ρ_ii at each time, shape (batches, BATCH, times). Padding gives 0."""
     work = new_workspace(len(graph.mass))
-    thresholds = np.full(BATCH, threshold)
     result = np.zeros((len(batches), BATCH, len(times)))
     for index, batch in enumerate(batches):
         if stop[0]:
             break
         sources = batch[batch >= 0]
-        region = find_region(graph, sources, thresholds, times[len(times) // 2], work)
+        region = find_region(graph, sources, threshold / graph.capacity[sources], work)
         series = [coefficients(region.bound * t / 2, error) for t in times]
         degree = max([len(terms) for terms in series]) - 1
         moments = diagonal_moments(region, graph.mass, len(sources), degree, stop)
@@ -92,12 +103,7 @@ def sweep_columns(
     max_pairs: int,
     stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Fill in `found`, and list pairs with bounds on h_ij.
-
-    Heat lost at the border could have come back. By the maximum principle, the
-    error at a node is at most the heat on the border, times the chance that a walk
-    from that node gets there.
-    """
+    """Fill in `found`, and list pairs with bounds on h_ij."""
     work = new_workspace(len(graph.mass))
     pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
     for batch in batches:
@@ -105,49 +111,9 @@ def sweep_columns(
             break
         sources = batch[batch >= 0]
         wanted = request.threshold[sources] * request.least[sources]
-        relative = np.minimum(wanted / request.diagonal[sources], 0.5)
-        wanted = relative * request.diagonal[sources]
-        region = find_region(graph, sources, relative, t, work)
-        masses = graph.mass[region.nodes]
-
-        start = zero_lanes(len(masses))
-        start[:, BATCH] = 1
-        for lane in range(len(sources)):
-            start[lane, lane] = 1 / masses[lane]
-        x = region.bound * t / 2
-        error = max(1e-3 * (wanted * masses[: len(sources)]).min(), 1e-17)
-        terms = coefficients(x, error)
-        error += rounding_error(x, len(terms))
-        state, integral = propagate(region, start, terms, t, stop)
-        border = wanted * _border_heat(region, integral, 1 / wanted)
-
-        noise = error / np.sqrt(masses[: len(sources)])
-        reach = math.sqrt(masses.sum())
-        scale = request.least[sources] ** -0.5
-        unlisted = 2 * border * scale**2
-        found.border[sources] = border * scale**2
-        for row, node in enumerate(region.nodes):
-            lightness = 1 / math.sqrt(masses[row])
-            escape = min(1.0, 1 - state[row, BATCH] + error * reach * lightness)
-            node_scale = 1 / math.sqrt(request.least[node])
-            for lane, source in enumerate(sources):
-                low = state[row, lane] - noise[lane] * lightness
-                high = (
-                    state[row, lane] + noise[lane] * lightness + border[lane] * escape
-                )
-                similarity = high * scale[lane] * node_scale
-                if row == lane:
-                    found.low[source], found.high[source] = low, high
-                elif (
-                    similarity > unlisted[lane]
-                    and request.side[node] == request.side[source]
-                    and request.seniority[node] > request.seniority[source]
-                ):
-                    if similarity > request.floor[source]:
-                        pairs.append((source, node, max(low, 0.0), high))
-                    else:
-                        unlisted[lane] = similarity
-        found.unlisted[sources] = unlisted
+        region = find_region(graph, sources, wanted / TO_TIME, work)
+        solution = _solve(graph, region, wanted, t, stop)
+        _record(region, len(sources), graph.mass, solution, request, found, pairs)
     return (
         np.array([pair[0] for pair in pairs]),
         np.array([pair[1] for pair in pairs]),
@@ -156,14 +122,115 @@ def sweep_columns(
     )
 
 
+class _Solution(NamedTuple):
+    """Columns on a region: a row per node and a lane per source."""
+
+    state: np.ndarray
+    missed: np.ndarray
+    border: np.ndarray  # The heat at each border node.
+    # By lane: the most heat outside the region, and what the source itself misses.
+    highest: np.ndarray
+    returned: np.ndarray
+    # Of the series, in any entry of ρ.
+    error: float
+
+
 @kernel
-def _border_heat(region: Region, integral: np.ndarray, per_unit: np.ndarray) -> float:
-    """The most heat that a node on the border takes up, in any source's units."""
-    heat = np.zeros(region.n_slots)
-    for row in range(len(region.nodes)):
-        exposure = 0.0
-        for lane in range(len(per_unit)):
-            exposure = max(exposure, integral[row, lane] * per_unit[lane])
-        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            heat[region.exit_slots[link]] += exposure * region.exit_gains[link]
-    return heat.max()
+def _solve(
+    graph: Graph, region: Region, wanted: np.ndarray, t: float, stop: np.ndarray
+) -> _Solution:
+    """The columns of the first nodes, with errors far below the heat `wanted`."""
+    masses = graph.mass[region.nodes]
+    start = zero_lanes(len(masses))
+    start[:, BATCH] = 1
+    for lane in range(len(wanted)):
+        start[lane, lane] = 1 / masses[lane]
+    x = region.bound * t / 2
+    error = max(1e-4 * min((wanted * masses[: len(wanted)]).min(), 1.0), 1e-17)
+    terms = coefficients(x, error)
+    error += rounding_error(x, len(terms))
+    mean_terms, decay = discounted(terms, x)
+    state, mean = propagate(region, start, terms, mean_terms, stop)
+
+    kept = DISCOUNT * mean[:, BATCH] + decay * state[:, BATCH]
+    noise = decay * error * np.sqrt(masses.sum() / masses)
+    escape = np.minimum(np.abs(1 - kept) + noise, 1.0)
+    border, highest, returned = border_heat(graph, region, mean, t)
+    missed = missed_heat(graph, region, border, highest, escape, t)
+    return _Solution(state, missed, border, highest, returned, error)
+
+
+@kernel
+def _record(
+    region: Region,
+    n_sources: int,
+    mass: np.ndarray,
+    solution: _Solution,
+    request: Request,
+    found: Columns,
+    pairs: list[tuple[int, int, float, float]],
+) -> None:
+    """List each source's pairs above its floor, or near its best if that is lower."""
+    nodes, sources = region.nodes, region.nodes[:n_sources]
+    state, missed, error = solution.state, solution.missed, solution.error
+    lightness = 1 / np.sqrt(mass[nodes])
+    scale = 1 / np.sqrt(request.least[nodes])
+    side, seniority = request.side[nodes], request.seniority[nodes]
+
+    # A similarity is `score[row, lane] * scale[lane]`, and 0 if not the lane's to list.
+    by_lane = np.zeros((4, LANES))
+    for lane in range(n_sources):
+        by_lane[side[lane], lane] = 1.0
+        by_lane[2, lane], by_lane[3, lane] = seniority[lane], error * lightness[lane]
+    score = zero_lanes(len(nodes))
+    best = zero = splat(0.0)
+    for row in range(len(nodes)):
+        junior = minimum(
+            maximum(splat(seniority[row]) - load(by_lane, 2), zero), splat(1.0)
+        )
+        high = (
+            load(state, row)
+            + load(missed, row)
+            + splat(lightness[row]) * load(by_lane, 3)
+        )
+        value = high * splat(scale[row]) * junior * load(by_lane, side[row])
+        store(score, row, value)
+        best = maximum(best, value)
+    store(by_lane, 0, best)
+
+    on_border = _most_similar(sources, region.border, solution.border, request)
+    for lane, source in enumerate(sources):
+        noise = by_lane[3, lane]
+        margin = noise * lightness[lane]
+        found.low[source] = state[lane, lane] - margin
+        found.high[source] = state[lane, lane] + margin + solution.returned[lane]
+        # A series cut short may not even reach the border, hence the margin.
+        highest = solution.highest[lane] + 10 * margin
+        found.border[source] = highest * scale[lane] ** 2
+        floor = min(request.floor[source] / scale[lane], _NEAR_BEST * by_lane[0, lane])
+        for row, node in enumerate(nodes):
+            if score[row, lane] > floor:
+                low = max(state[row, lane] - noise * lightness[row], 0.0)
+                pairs.append((source, node, low, score[row, lane] / scale[row]))
+        outside = max(highest * request.beyond[source], on_border[lane])
+        found.unlisted[source] = max(floor, outside) * scale[lane]
+
+
+@kernel
+def _most_similar(
+    sources: np.ndarray, nodes: np.ndarray, heat: np.ndarray, request: Request
+) -> np.ndarray:
+    """By lane, the most `heat` over `sqrt(h_jj)` at a node of the source's side.
+
+    Senior nodes list their own pairs, so none counts for more than the source.
+    """
+    limit = np.zeros((2, LANES))
+    for lane, source in enumerate(sources):
+        limit[request.side[source], lane] = request.least[source] ** -0.5
+    best = splat(0.0)
+    for row, node in enumerate(nodes):
+        scale = splat(1 / math.sqrt(request.least[node]))
+        scale = minimum(scale, load(limit, request.side[node]))
+        best = maximum(best, scale * load(heat, row))
+    store(limit, 0, best)
+    return limit[0]

@@ -76,6 +76,17 @@ def splat(_: Any, value: Any) -> Any:
     return _lanes(types.float64), generate
 
 
+def _selection(comparison: str) -> Any:
+    @intrinsic
+    def select(_: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(comparison, *args), *args)
+
+        return _lanes(_lanes, _lanes), generate
+
+    return select
+
+
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
@@ -89,6 +100,7 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
         return (lambda a, b: apply(a, b)) if a == b == _lanes else None
 
 
+maximum, minimum = _selection(">"), _selection("<")
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")

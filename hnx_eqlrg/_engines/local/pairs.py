@@ -13,10 +13,13 @@ from ..linkage import Linkage, Pairs, join
 from ..resources import memory_limit
 from .columns import Columns, Request, in_batches, sweep_columns
 from .lanes import kernel
+from .regions import DISCOUNT
 from .twins import Quotient, Twins
 from .workers import Workers
 
-_FIRST_THRESHOLD = 0.03
+# The first regions hold the nodes that get this fraction of their source's heat.
+_FIRST_THRESHOLD = 0.4
+_FIRST_FLOOR = 0.12
 _LEAST_THRESHOLD = 1e-15
 # The most that one round asks a threshold to shrink.
 _SHRINK = 8.0
@@ -49,9 +52,11 @@ def find_groups(
         if search.list_pairs_above(cut_low):
             continue
         undecided = linkage.undecided(pairs, cut_low, cut_high)
-        wide = undecided[pairs.high[undecided] > pairs.low[undecided] * (1 + width)]
-        if not wide.size:
+        widths = pairs.high[undecided] / np.maximum(pairs.low[undecided], 1e-300) - 1
+        if widths.max() <= width:
             return linkage.labels(pairs, cut_low, cut_high), (cut_low + cut_high) / 2
+        # Narrow pairs wait: the cut may yet move away from them.
+        wide = undecided[widths > max(width, (cut_high / cut_low - 1) / 2)]
         pairs = Pairs(*(column[wide] for column in pairs))
         blurred = search.blurred_rows(pairs, width)
         if blurred.size:
@@ -77,11 +82,20 @@ class _Search:
         self._others = np.delete(np.arange(len(own)), self._best)
         diagonal = np.maximum(diagonal, self._unspread)
         least = diagonal + self._excess[self._best]
+        order = np.argsort(least, kind="stable")
         seniority = np.empty(size, dtype=np.intp)
-        seniority[np.argsort(least, kind="stable")] = np.arange(size)
+        seniority[order] = np.arange(size)
+        uptake = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(least)
+        beyond = np.maximum.accumulate(uptake[order[::-1]])[::-1][seniority]
         thresholds = np.full(size, _FIRST_THRESHOLD)
+        self._diagonal = diagonal
         self._request = Request(
-            thresholds, thresholds.copy(), diagonal, least, seniority, quotient.side
+            thresholds,
+            np.full(size, _FIRST_FLOOR),
+            least,
+            seniority,
+            quotient.side,
+            beyond,
         )
         self._columns = Columns(*np.empty((4, size)))
         self._listed = Pairs(*np.empty((2, 0), dtype=np.intp), *np.empty((2, 0)))
@@ -91,7 +105,7 @@ class _Search:
         """Start again on finer classes."""
         shared = np.empty(len(finer.mass))
         blur = self._quotient.blur
-        spread = (self._request.diagonal - self._unspread) / (1 + 2 * blur)
+        spread = (self._diagonal - self._unspread) / (1 + 2 * blur)
         shared[finer.classes] = spread[self._quotient.classes]
         diagonal = shared + finer.unspread_heat(self._t)[0]
         return _Search(finer, self._t, diagonal, self._workers)
@@ -103,7 +117,7 @@ class _Search:
         if others.size:
             pairs = _concatenated([pairs, *self._twin_pairs()])
         classes, columns = self._quotient.classes, self._columns
-        low = self._request.diagonal[classes] + self._excess
+        low = self._diagonal[classes] + self._excess
         high = columns.high[classes] + self._excess
         blur = self._quotient.blur[classes]
         first, second = pairs.first, pairs.second
@@ -123,7 +137,7 @@ class _Search:
         listed, columns, best = self._listed, self._columns, self._best
         own = np.arange(len(best))
         classes = self._quotient.classes[self._others]
-        low = np.maximum(self._request.diagonal - self._unspread, 0)
+        low = np.maximum(self._diagonal - self._unspread, 0)
         within = Pairs(own, own, low, columns.high - self._unspread)
         turned = Pairs(listed.second, listed.first, listed.low, listed.high)
         lumped = np.zeros(len(best), dtype=bool)
@@ -152,8 +166,12 @@ class _Search:
         nodes = np.flatnonzero(unlisted >= level)
         if nodes.size:
             threshold = self._request.threshold
-            threshold[nodes] = np.minimum(threshold[nodes] / 2, level / 4)
-            self._request.floor[nodes] = level / 2
+            threshold[nodes] = threshold[nodes] * np.minimum(
+                0.6 * level / unlisted[nodes], 0.5
+            )
+            self._request.floor[nodes] = np.minimum(
+                self._request.floor[nodes], max(cut, level / 4) * 0.9
+            )
             self._sweep(nodes)
         return bool(nodes.size)
 
@@ -173,8 +191,8 @@ class _Search:
         request, columns = self._request, self._columns
         rows = np.stack([pairs.first, pairs.second])
         ends = self._quotient.classes[rows]
-        low = request.diagonal[ends] + self._excess[rows]
-        from_diagonal = (columns.high[ends] - request.diagonal[ends]) / low / 2
+        low = self._diagonal[ends] + self._excess[rows]
+        from_diagonal = (columns.high[ends] - self._diagonal[ends]) / low / 2
         total = pairs.high / np.maximum(pairs.low, 1e-300) - 1
         blame = from_diagonal.copy()
         owner = np.argmin(request.seniority[ends], axis=0)
@@ -201,19 +219,18 @@ class _Search:
         request, columns = self._request, self._columns
         if request.threshold[nodes].max() < _LEAST_THRESHOLD:
             raise _too_small()
+        batches = in_batches(nodes, 1 / (request.threshold * request.least)[nodes])
         max_pairs = memory_limit() // _BYTES_PER_PAIR
         arguments = self._graph, self._t, request, columns, max_pairs
-        found = self._workers.map(sweep_columns, in_batches(nodes), *arguments)
+        found = self._workers.map(sweep_columns, batches, *arguments)
         stale = np.zeros(len(request.threshold), dtype=bool)
         stale[nodes] = True
         kept = _selected(self._listed, ~stale[self._listed.first])
         self._listed = _concatenated([kept, *found])
         if len(self._listed.first) > max_pairs:
             raise AccuracyError("Too many pairs.")
-        request.diagonal[nodes] = np.maximum(
-            columns.low[nodes], request.diagonal[nodes]
-        )
-        request.least[nodes] = request.diagonal[nodes] + self._excess[self._best[nodes]]
+        self._diagonal[nodes] = np.maximum(columns.low[nodes], self._diagonal[nodes])
+        request.least[nodes] = self._diagonal[nodes] + self._excess[self._best[nodes]]
 
 
 def _selected(pairs: Pairs, keep: np.ndarray) -> Pairs:

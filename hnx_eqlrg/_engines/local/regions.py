@@ -1,10 +1,17 @@
-"""The part of a network that heat from a few sources reaches by time `t`."""
+"""The part of a network that heat from a few sources reaches by time `t`.
+
+Heat is judged by its Laplace transform at one rate, `DISCOUNT / t`. That is a
+single number per node, and it weighs early arrivals more, as it should: they have
+more time left to matter.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .lanes import kernel
+
+DISCOUNT = 4.0
 
 
 class Graph(NamedTuple):
@@ -13,21 +20,22 @@ class Graph(NamedTuple):
     indptr: np.ndarray
     indices: np.ndarray
     weight: np.ndarray
-    # Per link: its weight over the heat capacity of its far end.
-    gain: np.ndarray
+    # By link: the fraction of a node's heat that shows at the far end.
+    share: np.ndarray
+    # By node: the mass, the Laplacian's diagonal and the heat capacity.
     mass: np.ndarray
-    # Per node: the Laplacian's diagonal.
     rate: np.ndarray
+    capacity: np.ndarray
 
 
 class Workspace(NamedTuple):
     """Scratch arrays of one thread. A node gets a slot when heat first touches it."""
 
     slot: np.ndarray  # By node; -1 if untouched.
-    node: np.ndarray  # The rest are by slot.
+    node: np.ndarray  # By slot, as are the next four.
     heat: np.ndarray
     passed_on: np.ndarray
-    depth: np.ndarray
+    origin: np.ndarray  # The source that the heat is from.
     position: np.ndarray  # In the region; -1 if only on its border.
     members: np.ndarray  # The region's nodes, sources first.
 
@@ -44,33 +52,35 @@ class Region(NamedTuple):
     values: np.ndarray
     diagonal: np.ndarray
     bound: float  # On the eigenvalues of Q.
+    # The nodes on the border, and the links from each row to them.
+    border: np.ndarray
     exit_indptr: np.ndarray
-    exit_slots: np.ndarray
-    exit_gains: np.ndarray
-    n_slots: int
+    exit_indices: np.ndarray
+    exit_weights: np.ndarray
 
 
 @kernel
-def link_gains(
+def graph_at(
     indptr: np.ndarray,
     indices: np.ndarray,
     weight: np.ndarray,
     mass: np.ndarray,
     rate: np.ndarray,
     t: float,
-) -> np.ndarray:
-    """A node's heat capacity is its mass, plus what it soon shares heat with.
+) -> Graph:
+    """A node's heat capacity is its mass, plus its part of its neighbours' masses.
 
     That keeps hubs out of most regions: what reaches a hub is diluted at once.
     """
+    discount = DISCOUNT / t
     capacity = mass.copy()
     for node in range(len(mass)):
         for link in range(indptr[node], indptr[node + 1]):
-            capacity[node] += weight[link] / (6 / t + rate[indices[link]])
-    gain = np.empty_like(weight)
+            capacity[node] += weight[link] / (discount + rate[indices[link]])
+    share = np.empty(len(weight), np.float32)
     for link in range(len(weight)):
-        gain[link] = weight[link] / capacity[indices[link]]
-    return gain
+        share[link] = weight[link] / (weight[link] + discount * capacity[indices[link]])
+    return Graph(indptr, indices, weight, share, mass, rate, capacity)
 
 
 @kernel
@@ -80,7 +90,7 @@ def new_workspace(size: int) -> Workspace:
         np.empty(size, np.int32),
         np.empty(size),
         np.empty(size),
-        np.empty(size),
+        np.empty(size, np.int8),
         np.empty(size, np.int32),
         np.empty(size, np.int32),
     )
@@ -88,10 +98,10 @@ def new_workspace(size: int) -> Workspace:
 
 @kernel
 def find_region(
-    graph: Graph, sources: np.ndarray, threshold: np.ndarray, t: float, work: Workspace
+    graph: Graph, sources: np.ndarray, threshold: np.ndarray, work: Workspace
 ) -> Region:
-    """The nodes that get more than `threshold` times the heat of some source."""
-    size, n_slots, n_links = _grow(graph, sources, threshold, t, work)
+    """The nodes that get more discounted heat than `threshold` from some source."""
+    size, n_slots, n_links = _grow(graph, sources, threshold, work)
     region = _extract(graph, size, n_slots, n_links, work)
     for slot in range(n_slots):
         work.slot[work.node[slot]] = -1
@@ -100,48 +110,45 @@ def find_region(
 
 @kernel
 def _grow(
-    graph: Graph, sources: np.ndarray, threshold: np.ndarray, t: float, work: Workspace
+    graph: Graph, sources: np.ndarray, threshold: np.ndarray, work: Workspace
 ) -> tuple[int, int, int]:
     """Pass a rough estimate of heat outwards, in units of the threshold.
 
-    The d-th hop has a time t/d, which gives the t^d/d! of short times. Hops along
-    fast links take no time.
+    Paths from one source add up. Of different sources, the strongest counts.
     """
-    slots, nodes, heat, passed_on, depth, position, members = work
-    indptr, indices, gain = graph.indptr, graph.indices, graph.gain
+    slots, nodes, heat, passed_on, origin, position, members = work
+    indptr, indices, share = graph.indptr, graph.indices, graph.share
     size = n_slots = len(sources)
     n_links = 0
     for slot, source in enumerate(sources):
-        slots[source] = position[slot] = slot
+        slots[source] = position[slot] = origin[slot] = slot
         nodes[slot] = members[slot] = source
-        heat[slot], passed_on[slot], depth[slot] = 1 / threshold[slot], 0.0, 1.0
+        heat[slot] = 1 / (graph.capacity[source] * threshold[slot])
+        passed_on[slot] = 0.0
         n_links += indptr[source + 1] - indptr[source]
     queue = list(range(size))
     for near in queue:
-        level, hops = heat[near], depth[near]
+        level, lane = heat[near], origin[near]
         fresh, passed_on[near] = level - passed_on[near], level
-        time = t / hops
         for link in range(indptr[nodes[near]], indptr[nodes[near] + 1]):
             node = indices[link]
             far = slots[node]
             if far < 0:
                 far = slots[node] = n_slots
                 n_slots += 1
-                nodes[far], heat[far], passed_on[far], position[far] = (
-                    node,
-                    0.0,
-                    0.0,
-                    -1,
-                )
+                nodes[far], position[far], origin[far] = node, -1, lane
+                heat[far] = passed_on[far] = 0.0
             before = heat[far]
-            if before >= level:
+            if origin[far] == lane:
+                after = min(before + fresh * share[link], level)
+            else:
+                after = level * share[link]
+            if after <= before:
                 continue
-            share = gain[link] * time / (1 + gain[link] * time)
-            heat[far] = min(before + fresh * share, level)
+            heat[far], origin[far] = after, lane
             # A node passes heat on when it joins, and again if it gets much more.
-            if before <= max(1.0, 4 * passed_on[far]) < heat[far]:
+            if before <= max(1.0, 4 * passed_on[far]) < after:
                 queue.append(far)
-                depth[far] = hops + 1 - share
                 if position[far] < 0:
                     position[far], members[size] = size, node
                     size += 1
@@ -153,41 +160,41 @@ def _grow(
 def _extract(
     graph: Graph, size: int, n_slots: int, n_links: int, work: Workspace
 ) -> Region:
-    nodes = work.members[:size]
+    nodes, position = work.members[:size], work.position
+    border = np.empty(n_slots - size, np.int32)
+    count = 0
+    for slot in range(n_slots):
+        if position[slot] < 0:
+            border[count], position[slot] = work.node[slot], ~count
+            count += 1
     indptr, exit_indptr = np.zeros(size + 1, np.uint32), np.zeros(size + 1, np.uint32)
-    indices, exit_slots = np.empty(n_links, np.uint32), np.empty(n_links, np.uint32)
-    values, exit_gains = np.empty(n_links), np.empty(n_links)
-    diagonal = np.empty(size)
+    indices, exit_indices = np.empty(n_links, np.uint32), np.empty(n_links, np.uint32)
+    values, exit_weights = np.empty(n_links), np.empty(n_links)
+    diagonal = graph.rate[nodes]
     inner = outer = 0
     bound = 0.0
     for row, node in enumerate(nodes):
         fastest, per_mass = 0.0, 1 / graph.mass[node]
         for link in range(graph.indptr[node], graph.indptr[node + 1]):
-            slot = work.slot[graph.indices[link]]
-            if work.position[slot] >= 0:
-                indices[inner] = work.position[slot]
-                values[inner] = graph.weight[link] * per_mass
+            column = position[work.slot[graph.indices[link]]]
+            if column >= 0:
+                indices[inner], values[inner] = column, graph.weight[link] * per_mass
                 inner += 1
-                fastest = max(fastest, graph.rate[graph.indices[link]])
+                fastest = max(fastest, diagonal[column])
             else:
-                exit_slots[outer], exit_gains[outer] = slot, graph.gain[link]
+                exit_indices[outer], exit_weights[outer] = ~column, graph.weight[link]
                 outer += 1
         indptr[row + 1], exit_indptr[row + 1] = inner, outer
-        diagonal[row] = graph.rate[node]
-        bound = max(bound, graph.rate[node] + fastest)  # Anderson and Morley's bound.
-    for link in range(inner):
-        values[link] *= 4 / bound
-    for row in range(size):
-        diagonal[row] = 2 - diagonal[row] * (4 / bound)
+        bound = max(bound, diagonal[row] + fastest)  # Anderson and Morley's bound.
     return Region(
         nodes,
         indptr,
         indices,
-        values,
-        diagonal,
+        values[:inner] * (4 / bound),
+        2 - diagonal * (4 / bound),
         bound,
+        border,
         exit_indptr,
-        exit_slots,
-        exit_gains,
-        n_slots,
+        exit_indices,
+        exit_weights,
     )

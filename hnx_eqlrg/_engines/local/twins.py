@@ -18,7 +18,7 @@ from scipy import sparse
 from ..._core.arrays import assemble, entry_rows, without_diagonal
 from ..._core.network import Network
 from .ordering import nearby_order
-from .regions import Graph, link_gains
+from .regions import Graph, graph_at
 
 # Smaller families are cheap enough as they are.
 _BINNED_FAMILY = 1024
@@ -43,8 +43,7 @@ class Quotient:
     def at(self, t: float) -> Graph:
         matrix = self.adjacency
         links = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-        gain = link_gains(*links, matrix.data, self.mass, self.rate, t)
-        return Graph(*links, matrix.data, gain, self.mass, self.rate)
+        return graph_at(*links, matrix.data, self.mass, self.rate, t)
 
     def hidden_trace(self, times: np.ndarray) -> np.ndarray:
         """The part of Z that lumping hides: a mode for each extra twin."""

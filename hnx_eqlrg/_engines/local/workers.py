@@ -1,5 +1,6 @@
 """Threads that share out batches of sources, and stop when interrupted."""
 
+import itertools
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
@@ -27,10 +28,11 @@ class Workers:
         self, kernel: Callable[..., Any], batches: np.ndarray, *args: Any
     ) -> list[Any]:
         """`kernel(chunk, *args, stop)` for consecutive chunks of `batches`."""
-        count = self._n_threads * min(1 + len(batches) // 256, 32)
-        size = -(-len(batches) // count)
+        # The costliest batches come first, so chunks start small and grow.
+        count = self._n_threads * min(2 + len(batches) // 32, 32)
+        ends = sorted({-(-len(batches) * k**2 // count**2) for k in range(count + 1)})
         futures = [
-            self._pool.submit(kernel, batches[start : start + size], *args, self._stop)
-            for start in range(0, len(batches), size)
+            self._pool.submit(kernel, batches[start:end], *args, self._stop)
+            for start, end in itertools.pairwise(ends)
         ]
         return [future.result() for future in futures]
