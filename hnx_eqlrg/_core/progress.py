@@ -14,7 +14,11 @@ def progress_bar(show: bool | None, total: int, unit: str) -> Any:
     if show is not None and not isinstance(show, bool):
         raise TypeError(f"progress must be True, False or None; got {show!r}.")
     watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
-    return tqdm(
+
+    class Bar(tqdm):
+        monitor_interval = 0  # Or tqdm leaves a thread running for good.
+
+    return Bar(
         total=total,
         unit=f" {unit}",
         disable=not (watched if show is None else show),

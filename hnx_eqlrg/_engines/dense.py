@@ -81,7 +81,6 @@ def _link(
     allowed = np.triu(mergeable[:, None] == mergeable, 1)
     similarity = np.sqrt(abs(propagator[allowed] * propagator.T[allowed]))
     first, second = (index.astype(np.int32) for index in np.nonzero(allowed))
-    cut = linkage.cut(Pairs(first, second, similarity, similarity), similarity)
-    near = similarity >= cut * (1 - tie)
-    pairs = Pairs(first[near], second[near], similarity[near], similarity[near])
+    pairs = Pairs(first, second, similarity, similarity)
+    cut = linkage.cut(pairs, similarity)
     return linkage.labels(pairs, cut * (1 - tie), cut * (1 + tie)), cut

@@ -27,6 +27,9 @@ class Pairs(NamedTuple):
     low: np.ndarray
     high: np.ndarray
 
+    def select(self, which: np.ndarray) -> "Pairs":
+        return Pairs(*(column[which] for column in self))
+
 
 def join(
     first: np.ndarray, second: np.ndarray, order: np.ndarray, size: int, merges: int
@@ -66,15 +69,21 @@ class Linkage:
 
     def cut(self, pairs: Pairs, similarity: np.ndarray) -> float:
         """The similarity of the last join, or 0 if there are too few pairs."""
-        count = 2 * self.merges
-        while True:  # Sorting only the head of the list is usually enough.
-            head = np.arange(len(similarity))
-            if count < len(head):
-                head = np.argpartition(-similarity, count)[:count]
-            _, last = self._run(pairs, head[np.argsort(-similarity[head])])
-            if last >= 0 or len(head) == len(similarity):
-                return float(similarity[last]) if last >= 0 else 0.0
-            count *= 4
+        if len(similarity) < self.merges:
+            return 0.0
+        # The first pairs cannot finish the job, so their order does not matter.
+        key, done, count = -similarity, self.merges - 1, self.merges // 4 + 16
+        order = np.argpartition(key, done)
+        while done < len(order):
+            rest = order[done:]
+            if count < len(rest):
+                rest[:] = rest[np.argpartition(key[rest], count)]
+            rest[:count] = rest[:count][np.argsort(key[rest[:count]])]
+            done, count = done + count, 4 * count
+            _, last = self._run(pairs, order[:done])
+            if last >= 0:
+                return float(similarity[last])
+        return 0.0
 
     def undecided(self, pairs: Pairs, cut_low: float, cut_high: float) -> np.ndarray:
         """The pairs that may fall on either side of the cut, and matter."""

@@ -1,6 +1,6 @@
 """One step's supernodes: what to ask of an engine, and which engine to ask."""
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,6 +13,12 @@ from .._core.options import Options
 from . import dense
 from .linkage import Merging
 from .resources import dense_fits, thread_count
+
+# The dense engine is faster up to this many nodes, or from this share of all links.
+_SMALL = 200
+_CROWDED = 0.05
+# The fastest rate times t_c. Beyond this, rounding swamps the sparse engine's series.
+_MAX_STIFFNESS = 1e11
 
 
 def fewest_nodes(network: Network) -> int:
@@ -55,19 +61,26 @@ def _merge(network: Network, merges: int, modes: float, options: Options) -> Mer
         raise ValueError(
             "The sparse engine does not take directed graphs. Use engine='dense'."
         )
-    automatic = options.engine == "auto"
-    if options.engine == "sparse" or (automatic and _sparse_is_faster(network)):
-        from . import local
-
-        try:
-            threads = thread_count(options.n_threads)
-            return local.merge(network, merges, modes, options.tol, threads)
-        except AccuracyError:
-            if not (automatic and dense_fits(network.n_nodes, dense.ARRAYS)):
-                raise
+    if options.engine != "dense" and not network.directed:
+        size, automatic = network.n_nodes, options.engine == "auto"
+        if not (size <= _SMALL or (automatic and dense_fits(size, dense.ARRAYS))):
+            return _merge_sparse(network, merges, modes, options, _MAX_STIFFNESS)
+        # From here on the dense engine can step in, wherever it is faster or needed.
+        if not automatic or (
+            size > _SMALL and network.adjacency.nnz < _CROWDED * size**2
+        ):
+            # The two costs cross here: N³ against N √stiffness.
+            stiffness = min(max(1e4, 1e-8 * size**4), _MAX_STIFFNESS)
+            with suppress(AccuracyError):
+                return _merge_sparse(network, merges, modes, options, stiffness)
     with threadpool_limits(options.n_threads) if options.n_threads else nullcontext():
         return dense.merge(network, merges, modes)
 
 
-def _sparse_is_faster(network: Network) -> bool:
-    return not network.directed and network.n_nodes > 250
+def _merge_sparse(
+    network: Network, merges: int, modes: float, options: Options, max_stiffness: float
+) -> Merging:
+    from . import local
+
+    threads = thread_count(options.n_threads)
+    return local.merge(network, merges, modes, options.tol, threads, max_stiffness)

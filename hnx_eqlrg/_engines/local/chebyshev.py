@@ -11,13 +11,11 @@ _EPS = np.finfo(float).eps
 
 
 @kernel
-def coefficients(x: float, error: float) -> np.ndarray:
-    """The series of `exp(x (y - 1))` on [-1, 1], to within `error`.
+def coefficients(x: float, size: int) -> np.ndarray:
+    """The series of `exp(x (y - 1))` on [-1, 1]; the last terms are only rough.
 
-    The terms are scaled Bessel functions, by Miller's backward recurrence.
+    They are scaled Bessel functions, by Miller's backward recurrence.
     """
-    digits = 8 - math.log(error)
-    size = int(math.sqrt(2 * x * digits) + digits / 3) + 3
     terms = np.empty(size)
     ratio = 0.0
     for k in range(size - 1, 0, -1):
@@ -26,12 +24,20 @@ def coefficients(x: float, error: float) -> np.ndarray:
     term = 2.0
     for k in range(1, size):
         terms[k] = term = term * terms[k]
-    terms /= terms.sum()
+    return terms / terms.sum()
+
+
+@kernel
+def series(x: float, error: float) -> tuple[np.ndarray, int]:
+    """More than enough terms, and how many of them come within `error`."""
+    digits = 8 - math.log(error)
+    size = int(math.sqrt(2 * x * digits) + digits / 3) + 3
+    terms = coefficients(x, size)
     tail = 0.0
     while size > 2 and tail + terms[size - 1] < error / 2:
         size -= 1
         tail += terms[size]
-    return terms[:size]
+    return terms, size
 
 
 @kernel

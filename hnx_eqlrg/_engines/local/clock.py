@@ -8,157 +8,161 @@ correction is certain.
 import math
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ..._core.errors import AccuracyError
 from ..entropy import crossing_time, entropy
 from .columns import in_batches, sweep_diagonals
-from .regions import Graph
 from .twins import Quotient
+from .window import Window
 from .workers import Workers
 
-# One sweep covers the times within this factor of a guess.
-_SPAN = 1.4
-_PILOT_BATCHES = 16
-# Thresholds of the small and the large regions, per unit of tolerance.
+_LEAST_SAMPLE = 16
+# Thresholds of the small and the large regions, per unit of accuracy.
 _COARSE, _FINE = 2.5, 0.1
-# The heat capacity that those thresholds allow for.
-_USUAL_CAPACITY = 0.2
+# The heat capacity and the mean ρ_ii that those thresholds allow for.
+_USUAL_CAPACITY, _USUAL_DIAGONAL = 0.2, 0.12
 _STANDARD_ERRORS = 6
-# The degree of a series grows as the square root of the fastest rate times t.
-_MAX_STIFFNESS = 1e11
-
-_GRID = np.linspace(-1, 1, 129)
-
-
-class _Window:
-    """Functions of ln t round a centre, interpolated from a few times.
-
-    The coordinate runs from -1 to 1, and derivatives are by ln t.
-    """
-
-    def __init__(self, centre: float, tol: float) -> None:
-        self.centre = centre
-        points = chebyshev.chebpts1(2 * math.ceil(-0.75 * math.log10(tol)) + 1)
-        self.times = centre * _SPAN**points
-        fit = np.linalg.inv(chebyshev.chebvander(points, len(points) - 1))
-        self._series = [
-            chebyshev.chebder(fit, order, 1 / math.log(_SPAN)) for order in range(3)
-        ]
-
-    def weights(self, at: float | np.ndarray) -> list[np.ndarray]:
-        """What to multiply values by, for the function and its two derivatives."""
-        powers = np.cos(np.multiply.outer(np.arccos(at), np.arange(len(self.times))))
-        return [powers[..., : len(series)] @ series for series in self._series]
-
-    def solve(self, trace: np.ndarray, modes: float) -> float:
-        """Where the entropy is `ln(modes)`: -inf or inf if outside the window."""
-        z, slope, _ = (weights @ trace for weights in self.weights(_GRID))
-        excess = np.log(np.maximum(z, 1e-300) / modes) - slope / z
-        if excess[0] < 0 or excess[-1] > 0:
-            return -math.inf if excess[0] < 0 else math.inf
-        at = np.interp(0, -excess, _GRID)
-        z, slope, _ = (weights @ trace for weights in self.weights(at))
-        step = (math.log(z / modes) - slope / z) / self.heat_capacity(trace, at)
-        return float(np.clip(at + step / math.log(_SPAN), -1, 1))
-
-    def heat_capacity(self, trace: np.ndarray, at: float) -> float:
-        z, slope, bend = (weights @ trace for weights in self.weights(at))
-        return max((bend - slope) / z - (slope / z) ** 2, 1e-300)
-
-    def sensitivity(self, trace: np.ndarray, at: float) -> np.ndarray:
-        """The change in ln t_c per change in each value of the trace."""
-        value, derivative, _ = self.weights(at)
-        z, slope = value @ trace, derivative @ trace
-        return (
-            (value * (1 + slope / z) - derivative) / z / self.heat_capacity(trace, at)
-        )
+_MAX_WINDOWS = 100
+# The error in the trace, per unit of the fastest rate times t.
+_ROUNDING = 1e-14
 
 
 def find_time(
-    quotient: Quotient, modes: float, tol: float, workers: Workers
+    quotient: Quotient, modes: float, tol: float, max_stiffness: float, workers: Workers
 ) -> tuple[float, np.ndarray]:
     """`t_c`, and a lower bound on each class's h_ii at that time."""
-    size = len(quotient.mass)
     t = _first_guess(quotient, modes)
-    batches = in_batches(np.arange(size), quotient.mass * (1 + t * quotient.rate))
+    batches = in_batches(
+        np.arange(len(quotient.mass)), quotient.mass * (1 + t * quotient.rate)
+    )
+    # The seed is fixed: the sample is a quadrature rule, not the user's randomness.
     shuffled = np.random.default_rng(0).permutation(len(batches))
-    accuracy = tol
-    piloting = len(batches) > 4 * _PILOT_BATCHES
+    pilot = batches[shuffled[: _LEAST_SAMPLE + len(batches) // 256]]
+    accuracy, n_points = tol, 7
 
-    def sweep(chosen: np.ndarray, threshold: float) -> np.ndarray:
-        error = 1e-3 * accuracy * modes / len(quotient.classes)
-        arguments = graph, window.times, min(threshold * accuracy, 0.01), error
-        return np.concatenate(workers.map(sweep_diagonals, chosen, *arguments))
+    def sweeper() -> _Sweeper:
+        if t * quotient.rate.max() > max_stiffness:
+            raise AccuracyError(
+                "The weights span too many orders of magnitude for the sparse engine. "
+                "Cap the largest ones, or use engine='dense'."
+            )
+        return _Sweeper(quotient, Window(t, n_points), accuracy, workers)
 
-    while True:
-        _check(quotient, t, accuracy)
-        window = _Window(t, min(accuracy, 1e-3))
-        graph: Graph = quotient.at(t)
-        hidden = quotient.hidden_trace(window.times)
-        chosen = batches
-        if piloting:
-            chosen = batches[shuffled[: _PILOT_BATCHES + len(batches) // 256]]
-        diagonals = sweep(chosen, _COARSE)
-        coarse = diagonals.sum(axis=1)
-        trace = hidden + coarse.sum(axis=0) * size / (chosen >= 0).sum()
-        at = window.solve(trace, modes)
-        if piloting or math.isinf(at):
-            # A sample may never reach the target, so it gets only so far.
-            piloting = piloting and math.isinf(at) and t * quotient.rate.mean() < 100
-            t *= _SPAN ** float(np.clip(at, -1.8, 1.8))
+    # A sample may never reach the target, so it gets only so far.
+    for _ in range(6 if len(batches) > 4 * _LEAST_SAMPLE else 0):
+        sweep = sweeper()
+        at = sweep.window.solve(sweep.trace(pilot)[0], modes)
+        t = sweep.window.time(at)
+        if math.isfinite(at):
+            break
+
+    direction = 0.0
+    for _ in range(_MAX_WINDOWS):
+        sweep = sweeper()
+        window = sweep.window
+        trace, diagonals = sweep.trace(batches)
+        if not window.resolves(trace, tol / 10):
+            n_points += 4
             continue
-
-        sensitivity = window.sensitivity(trace, at)
-        shortfall = np.empty((0, len(window.times)))
-        count = _PILOT_BATCHES + len(batches) // 128
-        while True:
-            sample = shuffled[len(shortfall) : count]
-            fine = sweep(batches[sample], _FINE).sum(axis=1)
-            shortfall = np.concatenate([shortfall, fine - coarse[sample]])
-            share = len(shortfall) / len(batches)
-            deviation = (shortfall @ sensitivity).std()
-            deviation *= math.sqrt(len(batches) * (1 - share) / share)
-            if _STANDARD_ERRORS * deviation <= tol:
-                break
-            count *= 2
-        trace += shortfall.sum(axis=0) / share
         at = window.solve(trace, modes)
-        t *= _SPAN ** float(np.clip(at, -1, 1))
+        if math.isinf(at):
+            if at == -direction:  # Turning back: the regions are too rough to agree.
+                accuracy /= 4
+            t, direction = window.time(at), at
+            continue
+        allowed = window.sensitivity(trace, at) * _STANDARD_ERRORS / tol
+        trace += sweep.shortfall(batches, diagonals.sum(axis=1), shuffled, allowed)
+        at = window.solve(trace, modes)
+        t = window.time(np.clip(at, -1, 1))
         if math.isinf(at):
             accuracy /= 2
             continue
         # Where the entropy is flat, the same error moves t_c further.
         needed = tol * window.heat_capacity(trace, at) / _USUAL_CAPACITY
+        if needed < max(1e-9, _ROUNDING * t * quotient.rate.max()):
+            break
         if accuracy <= 2 * needed:
-            diagonal = np.empty(size)
-            diagonal[batches[batches >= 0]] = (diagonals @ window.weights(at)[0])[
-                batches >= 0
-            ]
+            diagonal = np.empty(len(quotient.mass))
+            present = batches >= 0
+            diagonal[batches[present]] = _dot(diagonals, window.weights(at)[0])[present]
+            diagonal -= 10 * sweep.error + 1e-3 * accuracy * diagonal
             # No node ever has less heat than at equilibrium.
-            lowest = 1 / quotient.mass.sum()
-            return t, np.maximum((diagonal - 2e-3 * accuracy) / quotient.mass, lowest)
+            return t, np.maximum(diagonal / quotient.mass, 1 / quotient.mass.sum())
         accuracy = max(needed, accuracy / 100)
-
-
-def _first_guess(quotient: Quotient, modes: float) -> float:
-    """The time for a spectrum that is just the Laplacian's diagonal."""
-    rates = quotient.member_rate[:: 1 + len(quotient.classes) // 1000]
-    rates = np.append(rates, 0.0)
-    target = math.log(max(modes / len(quotient.classes) * len(rates), 1.5))
-    return (
-        crossing_time(lambda t: entropy(rates, t) - target, 1 / rates.mean(), 0.05) / 2
+    raise AccuracyError(
+        "The sparse engine cannot place t_c to within tol, because the entropy is too "
+        "flat at its target. Change kappa slightly, raise tol, or use engine='dense'."
     )
 
 
-def _check(quotient: Quotient, t: float, accuracy: float) -> None:
-    if accuracy < 1e-10:
-        raise AccuracyError(
-            "The sparse engine cannot place t_c, because the entropy is flat at its "
-            "target. Change kappa slightly, or use engine='dense'."
+class _Sweeper:
+    """Diagonal entries of the propagator at the times of one window."""
+
+    def __init__(
+        self,
+        quotient: Quotient,
+        window: Window,
+        accuracy: float,
+        workers: Workers,
+    ) -> None:
+        self.window = window
+        # Errors count relative to Z / N, which is at least this.
+        rates = quotient.member_rate
+        typical = max(np.exp(-window.centre * rates).mean(), 1 / len(rates))
+        self._accuracy = min(accuracy, 4e-3) * min(typical / _USUAL_DIAGONAL, 1.0)
+        self._workers = workers
+        self.error = 1e-4 * self._accuracy
+        self._graph, self._hidden = workers.together(
+            lambda: quotient.at(window.centre),
+            lambda: quotient.hidden_trace(window.times),
         )
-    if t * quotient.rate.max() > _MAX_STIFFNESS:
-        raise AccuracyError(
-            "The weights span too many orders of magnitude for the sparse engine. "
-            "Cap the largest ones, or use engine='dense'."
+
+    def trace(self, batches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Z as these batches estimate it, and their diagonal entries."""
+        diagonals = self._diagonals(batches, _COARSE)
+        share = np.count_nonzero(batches >= 0) / len(self._graph.mass)
+        return self._hidden + np.einsum("blt->t", diagonals) / share, diagonals
+
+    def shortfall(
+        self,
+        batches: np.ndarray,
+        coarse: np.ndarray,
+        shuffled: np.ndarray,
+        allowed: np.ndarray,
+    ) -> np.ndarray:
+        """What the `coarse` sums lack, until its product with `allowed` varies by 1."""
+        gaps = np.empty((0, len(self.window.times)))
+        count = _LEAST_SAMPLE + len(batches) // 128
+        while True:
+            sample = shuffled[len(gaps) : count]
+            fine = self._diagonals(batches[sample], _FINE).sum(axis=1)
+            gaps = np.concatenate([gaps, fine - coarse[sample]])
+            share = len(gaps) / len(batches)
+            # Batches that the sample missed may be unlike all those in it.
+            shifts = _dot(gaps, allowed)
+            variance = shifts.var() + shifts.mean() ** 2 / count
+            if variance * len(batches) * (1 - share) <= share:
+                return gaps.sum(axis=0) / share
+            count *= 2
+
+    def _diagonals(self, batches: np.ndarray, threshold: float) -> np.ndarray:
+        arguments = (
+            self._graph,
+            self.window.times,
+            threshold * self._accuracy,
+            self.error,
         )
+        return np.concatenate(self._workers.map(sweep_diagonals, batches, *arguments))
+
+
+def _dot(array: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """`array @ weights` without BLAS, whose idle threads would spin beside ours."""
+    return np.einsum("...t,t->...", array, weights)
+
+
+def _first_guess(quotient: Quotient, modes: float) -> float:
+    """A little less than the time for a spectrum that is just the Laplacian's diagonal."""
+    rates = np.append(quotient.member_rate[:: 1 + len(quotient.classes) // 1000], 0.0)
+    target = math.log(max(modes / len(quotient.classes) * len(rates), 1.5))
+    start = 1 / rates.mean()
+    return crossing_time(lambda t: entropy(rates, t) - target, start, 0.05) * 0.8

@@ -15,6 +15,7 @@ from .chebyshev import (
     discounted,
     propagate,
     rounding_error,
+    series,
     zero_lanes,
 )
 from .lanes import LANES, kernel, load, maximum, minimum, splat, store
@@ -36,10 +37,10 @@ class Request(NamedTuple):
     floor: np.ndarray
     # A lower bound on h_ii of the node's best twin.
     least: np.ndarray
-    # A pair is listed by the end that comes first here, if their sides are equal.
+    # A pair is listed by the end that is lower here, if their sides are equal.
     seniority: np.ndarray
     side: np.ndarray
-    # The most that any of its junior nodes scales the heat of its neighbours by.
+    # The most that a junior node makes of its neighbours' heat, over sqrt(h_jj).
     beyond: np.ndarray
 
 
@@ -83,13 +84,14 @@ def sweep_diagonals(
             break
         sources = batch[batch >= 0]
         region = find_region(graph, sources, threshold / graph.capacity[sources], work)
-        series = [coefficients(region.bound * t / 2, error) for t in times]
-        degree = max([len(terms) for terms in series]) - 1
-        moments = diagonal_moments(region, graph.mass, len(sources), degree, stop)
-        for when, terms in enumerate(series):
-            for k, term in enumerate(terms):
+        longest, size = series(region.bound * times[-1] / 2, error)
+        moments = diagonal_moments(region, graph.mass, len(sources), size - 1, stop)
+        # One degree for all the times keeps the result smooth in t.
+        for when, t in enumerate(times):
+            terms = coefficients(region.bound * t / 2, len(longest))
+            for k in range(size):
                 for lane in range(len(sources)):
-                    result[index, lane, when] += term * moments[k, lane]
+                    result[index, lane, when] += terms[k] * moments[k, lane]
     return result
 
 
@@ -100,20 +102,27 @@ def sweep_columns(
     t: float,
     request: Request,
     found: Columns,
-    max_pairs: int,
+    room: np.ndarray,
     stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Fill in `found`, and list pairs with bounds on h_ij."""
+    """Fill in `found`, and list pairs with bounds on h_ij.
+
+    `room[0]` counts down, roughly, the pairs that all threads may still list.
+    """
     work = new_workspace(len(graph.mass))
     pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
     for batch in batches:
-        if stop[0] or len(pairs) > max_pairs:
+        if stop[0]:
             break
         sources = batch[batch >= 0]
         wanted = request.threshold[sources] * request.least[sources]
         region = find_region(graph, sources, wanted / TO_TIME, work)
         solution = _solve(graph, region, wanted, t, stop)
+        before = len(pairs)
         _record(region, len(sources), graph.mass, solution, request, found, pairs)
+        room[0] -= len(pairs) - before
+        if room[0] < 0:
+            raise MemoryError
     return (
         np.array([pair[0] for pair in pairs]),
         np.array([pair[1] for pair in pairs]),
@@ -147,7 +156,8 @@ def _solve(
         start[lane, lane] = 1 / masses[lane]
     x = region.bound * t / 2
     error = max(1e-4 * min((wanted * masses[: len(wanted)]).min(), 1.0), 1e-17)
-    terms = coefficients(x, error)
+    terms, size = series(x, error)
+    terms = terms[:size]
     error += rounding_error(x, len(terms))
     mean_terms, decay = discounted(terms, x)
     state, mean = propagate(region, start, terms, mean_terms, stop)

@@ -14,8 +14,8 @@ from .lanes import LANES, kernel, load, maximum, splat, store
 from .regions import DISCOUNT, Graph, Region
 
 # From a Laplace transform back to time t. Chernoff's bound is exp(DISCOUNT), and is
-# at least five times too high for any power of t; half of that is kept as a margin.
-TO_TIME = math.exp(DISCOUNT) / 2.5
+# at least five times too high for any power of t; a factor of 3 is kept as a margin.
+TO_TIME = math.exp(DISCOUNT) / 1.6
 
 _SWEEPS = 2
 

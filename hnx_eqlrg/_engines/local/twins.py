@@ -15,10 +15,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..._core.arrays import assemble, entry_rows, without_diagonal
+from ..._core.arrays import without_diagonal
 from ..._core.network import Network
+from .lanes import kernel
 from .ordering import nearby_order
 from .regions import Graph, graph_at
+from .workers import Workers
 
 # Smaller families are cheap enough as they are.
 _BINNED_FAMILY = 1024
@@ -29,7 +31,7 @@ _SPLIT = 20
 class Quotient:
     """The network of classes, in an order that keeps neighbours together."""
 
-    adjacency: sparse.csr_array
+    links: tuple[np.ndarray, ...]  # In CSR form.
     mass: np.ndarray
     rate: np.ndarray
     side: np.ndarray
@@ -41,9 +43,7 @@ class Quotient:
     member_rate: np.ndarray
 
     def at(self, t: float) -> Graph:
-        matrix = self.adjacency
-        links = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-        return graph_at(*links, matrix.data, self.mass, self.rate, t)
+        return graph_at(*self.links, self.mass, self.rate, t)
 
     def hidden_trace(self, times: np.ndarray) -> np.ndarray:
         """The part of Z that lumping hides: a mode for each extra twin."""
@@ -53,92 +53,103 @@ class Quotient:
             [np.exp(-t * members).sum() - np.exp(-t * classes).sum() for t in times]
         )
 
-    def unspread_heat(self, t: float) -> tuple[np.ndarray, np.ndarray]:
-        """The part of h_ii that has never left, by class and by member."""
-        return (
-            np.exp(-t * self.rate) / self.mass,
-            np.exp(-t * self.member_rate) / self.member_mass,
-        )
-
 
 class Twins:
     """The classes of a network, whose weights are divided by `unit`."""
 
-    def __init__(self, network: Network, tol: float) -> None:
-        links = without_diagonal(network.adjacency)
-        connectivity = links.sum(axis=1)
-        self.unit = float(links.data.max())
+    def __init__(self, network: Network, tol: float, workers: Workers) -> None:
+        exact = without_diagonal(network.adjacency)
+        connectivity = exact.sum(axis=1)
+        self.unit = float(exact.data.max())
         # With the last bits gone, any unit of weight gives the very same numbers.
-        self._links = links.copy()
-        self._links.data = _rounded(links.data / self.unit, 34)
+        self._links = exact.indptr, exact.indices, _rounded(exact.data / self.unit, 34)
         self._mass = _rounded(network.mass, 34)
         self._sides = network._sides
-        self._rate = _rounded(connectivity / network.mass / self.unit, 30)
-
-        shares = _rounded(links.data / connectivity[entry_rows(links)], 30)
-        entries = _mixed(
-            _mixed(links.indices.astype(np.uint64)) + shares.view(np.uint64)
+        self._order, self._family = workers.together(
+            lambda: nearby_order(*self._links), lambda: _families(exact, connectivity)
         )
-        self._family = np.add.reduceat(entries, links.indptr[:-1])
+        self._rate = _rounded(connectivity / network.mass / self.unit, 30)
         self._bin_width = np.zeros(network.n_nodes)
-        self._classes, first = self._label()
-        families, sizes = np.unique(self._family[first], return_counts=True)
-        if sizes.max() > _BINNED_FAMILY:
-            binned = np.isin(self._family, families[sizes > _BINNED_FAMILY])
+        self._label()
+        distinct = np.sort(self._family[self._sample])
+        crowded = distinct[_BINNED_FAMILY:]
+        crowded = crowded[crowded == distinct[: len(crowded)]]
+        if crowded.size:
             # Other nodes feel a bin's width only in second order.
-            self._bin_width[binned] = math.sqrt(tol / 10)
-            self._classes, _ = self._label()
+            self._bin_width[np.isin(self._family, crowded)] = math.sqrt(tol / 10)
+            self._label()
 
     def sharpen(self, rows: np.ndarray) -> None:
         """Move these rows to narrower bins."""
         self._bin_width[rows] /= _SPLIT
-        self._classes, _ = self._label()
+        self._label()
 
     def quotient(self) -> Quotient:
-        links, size = self._links, self._classes.max() + 1
-        rows = entry_rows(links)
-        order = nearby_order(
-            *_lumped(self._classes, rows, links, size, parts=True),
-        )
-        position = np.empty(size, dtype=np.intp)
-        position[order] = np.arange(size)
-        classes = position[self._classes]
-        adjacency = _lumped(classes, rows, links, size)
+        classes, size = self._classes, len(self._sample)
+        *links, connectivity = _lumped(*self._links, classes, size)
         mass = np.bincount(classes, self._mass)
-        rate = adjacency.sum(axis=1) / mass
-        member_rate = links.sum(axis=1) / self._mass
-        side, blur = np.empty(size, dtype=np.int8), np.zeros(size)
-        side[classes] = self._sides
+        rate = np.bincount(classes, connectivity) / mass
+        member_rate = connectivity / self._mass
         binned = np.flatnonzero(self._bin_width)
         spread = abs(np.log(member_rate[binned] / rate[classes[binned]]))
+        blur = np.zeros(size)
+        # A similarity changes no faster than a rate does; the 2 is a margin.
         np.maximum.at(blur, classes[binned], 2 * spread)
+        side = self._sides[self._sample]
         return Quotient(
-            adjacency, mass, rate, side, blur, classes, self._mass, member_rate
+            tuple(links), mass, rate, side, blur, classes, self._mass, member_rate
         )
 
-    def _label(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's class, in order of appearance, and each class's first row."""
+    def _label(self) -> None:
+        """Number the classes in nearby order, and note a row of each."""
         key, width = self._rate.copy(), self._bin_width
         binned = np.flatnonzero(width)
-        key[binned] = np.floor(np.log(key[binned]) / width[binned])
-        keys = self._family + _mixed(
-            _mixed(key.view(np.uint64)) + width.view(np.uint64)
-        )
-        return _in_order_of_appearance(keys)
+        key[binned] = np.floor(np.log(key[binned]) / width[binned]) + width[binned]
+        keys = self._family + _mixed(key.view(np.uint64))
+        labels, distinct = pd.factorize(keys[self._order])
+        self._classes = np.empty_like(labels)
+        self._classes[self._order] = labels
+        self._sample = np.empty(len(distinct), dtype=np.intp)
+        self._sample[labels] = self._order
 
 
-def _in_order_of_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    labels, distinct = pd.factorize(keys)
-    first = np.empty(len(distinct), dtype=np.intp)
-    first[labels[::-1]] = np.arange(len(keys))[::-1]
-    return labels, first
+def _families(links: sparse.csr_array, connectivity: np.ndarray) -> np.ndarray:
+    """A hash of each row's direction: equal for rows that are proportional."""
+    shares = _rounded(links.data / np.repeat(connectivity, np.diff(links.indptr)), 30)
+    entries = _mixed(_mixed(links.indices.astype(np.uint64)) + shares.view(np.uint64))
+    return np.add.reduceat(entries, links.indptr[:-1])
 
 
-def _lumped(classes, rows, links, size, parts=False):
-    matrix = assemble(
-        classes[rows], classes[links.indices], links.data, size, mirror=False
-    )
-    return (matrix.indptr, matrix.indices, matrix.data) if parts else matrix
+@kernel
+def _lumped(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weight: np.ndarray,
+    classes: np.ndarray,
+    size: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The links between classes in CSR form, and each row's connectivity."""
+    head, following = np.full(size, -1), np.empty(len(classes), np.intp)
+    for row, own in enumerate(classes):
+        following[row], head[own] = head[own], row
+    starts = np.zeros(size + 1, np.uint32)
+    columns, sums = np.empty(len(indices), np.uint32), np.empty(len(indices))
+    connectivity = np.zeros(len(classes))
+    entry = np.full(size, -1)
+    count = 0
+    for own in range(size):
+        row = head[own]
+        while row >= 0:
+            for link in range(indptr[row], indptr[row + 1]):
+                other = classes[indices[link]]
+                if entry[other] < starts[own]:
+                    entry[other], columns[count], sums[count] = count, other, 0.0
+                    count += 1
+                sums[entry[other]] += weight[link]
+                connectivity[row] += weight[link]
+            row = following[row]
+        starts[own + 1] = count
+    return starts, columns[:count], sums[:count], connectivity
 
 
 def _rounded(values: np.ndarray, bits: int) -> np.ndarray:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -24,6 +25,12 @@ class Workers:
         self._stop[0] = True
         self._pool.shutdown(cancel_futures=True)
 
+    def together(self, *tasks: Callable[[], Any]) -> list[Any]:
+        """The results of independent tasks."""
+        return [
+            future.result() for future in [self._pool.submit(task) for task in tasks]
+        ]
+
     def map(
         self, kernel: Callable[..., Any], batches: np.ndarray, *args: Any
     ) -> list[Any]:
@@ -31,8 +38,5 @@ class Workers:
         # The costliest batches come first, so chunks start small and grow.
         count = self._n_threads * min(2 + len(batches) // 32, 32)
         ends = sorted({-(-len(batches) * k**2 // count**2) for k in range(count + 1)})
-        futures = [
-            self._pool.submit(kernel, batches[start:end], *args, self._stop)
-            for start, end in itertools.pairwise(ends)
-        ]
-        return [future.result() for future in futures]
+        chunks = (batches[start:end] for start, end in itertools.pairwise(ends))
+        return self.together(*(partial(kernel, c, *args, self._stop) for c in chunks))
