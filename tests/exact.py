@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -61,5 +62,5 @@ def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
 
 def check_flow(flow, **options):
     return max(
-        check_step(a, b, **options) for a, b in zip(flow, flow[1:], strict=False)
+        check_step(a, b, **options) for a, b in pairwise(flow)
     )

@@ -8,7 +8,7 @@ from scipy import linalg
 from .._core.network import Network
 from .entropy import crossing_time, entropy
 from .linkage import Linkage, Merging, Pairs
-from .resources import check_dense_fits
+from .resources import dense_fits, memory_limit
 
 # Square arrays alive at the peak, with LAPACK's workspace.
 ARRAYS = 7
@@ -21,7 +21,7 @@ _TIE = 1e-9
 
 def merge(network: Network, merges: int, modes: float) -> Merging:
     """Make `merges` joins at the time when `modes` modes are left."""
-    _check_size(network)
+    check_size(network, ARRAYS, "Use engine='sparse'.")
     n_components, components = network._components()
     laplacian = network.laplacian.toarray()
     if network.directed:
@@ -63,14 +63,20 @@ def positive_propagator(laplacian: np.ndarray, t: float) -> np.ndarray:
     return propagator
 
 
-def _check_size(network: Network) -> None:
+def check_size(network: Network, arrays: int, fix: str) -> None:
+    """Refuse a dense job before it allocates its square `arrays`."""
     if network.directed and network.n_nodes > MAX_DIRECTED_NODES:
         raise ValueError(
             f"Directed graphs are limited to {MAX_DIRECTED_NODES:,} nodes, because "
             f"only the dense engine handles them; this one has {network.n_nodes:,}. "
             "Take a part of it, or ignore direction with G.to_undirected()."
         )
-    check_dense_fits(network.n_nodes, ARRAYS, "Use engine='sparse'.")
+    if not dense_fits(network.n_nodes, arrays):
+        raise ValueError(
+            f"A dense calculation on {network.n_nodes:,} nodes needs about "
+            f"{8 * arrays * network.n_nodes**2 / 2**30:,.1f} GiB of memory, and this "
+            f"machine has {memory_limit() / 2**30:,.1f} GiB. {fix}"
+        )
 
 
 def _link(

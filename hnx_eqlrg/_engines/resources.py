@@ -2,7 +2,12 @@
 
 import functools
 import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from threadpoolctl import threadpool_limits
 
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
 _CONTAINER_LIMITS = (
@@ -11,6 +16,9 @@ _CONTAINER_LIMITS = (
 )
 # Where the system does not say.
 _ASSUMED_MEMORY = 8 * 2**30
+
+_blas_lock = threading.Lock()
+_blas_limits: list[threadpool_limits | None] = []
 
 
 def thread_count(requested: int | None) -> int:
@@ -43,10 +51,17 @@ def dense_fits(size: int, arrays: int) -> bool:
     return 8 * arrays * size**2 <= 0.8 * memory_limit()
 
 
-def check_dense_fits(size: int, arrays: int, fix: str) -> None:
-    if not dense_fits(size, arrays):
-        raise ValueError(
-            f"A dense calculation on {size:,} nodes needs about "
-            f"{8 * arrays * size**2 / 2**30:,.1f} GiB of memory, and this machine has "
-            f"{memory_limit() / 2**30:,.1f} GiB. {fix}"
-        )
+@contextmanager
+def blas_threads(count: int | None) -> Iterator[None]:
+    """Limit BLAS for a while. The limit is per process, so the last user lifts it."""
+    if count is None:
+        yield
+        return
+    with _blas_lock:
+        _blas_limits.append(None if _blas_limits else threadpool_limits(count, "blas"))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            if limit := _blas_limits.pop():
+                limit.restore_original_limits()

@@ -6,12 +6,15 @@ import numpy as np
 from scipy import linalg
 
 from .._core.network import Network
-from .resources import check_dense_fits
+from .dense import check_size
+
+# Up to here, all eigenvalues cost less than an iteration for a few.
+_SMALL = 600
 
 
 def eigenvalues(network: Network) -> np.ndarray:
     """All eigenvalues by increasing real part, with an exact zero per component."""
-    check_dense_fits(network.n_nodes, 3, "Use a coarser level.")
+    check_size(network, 3, "Use method='stochastic', or a coarser level.")
     solve = linalg.eigvals if network.directed else linalg.eigvalsh
     rates = solve(network.laplacian.toarray())
     rates = rates[np.argsort(rates.real, kind="stable")]
@@ -19,18 +22,35 @@ def eigenvalues(network: Network) -> np.ndarray:
     return rates
 
 
-def slow_modes(network: Network, count: int) -> tuple[np.ndarray, np.ndarray]:
+def slow_modes(
+    network: Network, count: int, tol: float = 1e-11
+) -> tuple[np.ndarray, np.ndarray]:
     """Up to `count` smallest non-zero eigenvalues, and their vectors as columns.
 
-    For undirected networks. The vectors are orthonormal.
+    For undirected networks. The vectors are orthonormal, and `tol` bounds their
+    squared relative residuals.
     """
-    check_dense_fits(network.n_nodes, 4, "Use a coarser level.")
-    zeros = network._components()[0]
-    rates, vectors = linalg.eigh(network.laplacian.toarray())
-    return rates[zeros : zeros + count], vectors[:, zeros : zeros + count]
+    n_components, _ = network._components()
+    count = min(count, network.n_nodes - n_components)
+    if count == 0:
+        return np.empty(0), np.empty((network.n_nodes, 0))
+    if network.n_nodes <= max(_SMALL, 8 * count):
+        chosen = n_components, n_components + count - 1
+        rates, vectors = linalg.eigh(
+            network.laplacian.toarray(), subset_by_index=chosen
+        )
+        # Rounding is relative to the fastest rate, which may swamp the slowest.
+        if rates[0] > 1e-6 * network.laplacian.diagonal().max():
+            return rates, vectors
+    from .slow import slowest
+
+    return slowest(network, count, tol)
 
 
 def lambda_2(network: Network) -> float:
     """The smallest non-zero real part of an eigenvalue, or NaN if there is none."""
-    rates = eigenvalues(network)[network._components()[0] :]
-    return float(rates[0].real) if rates.size else math.nan
+    if network.directed:
+        rates = eigenvalues(network)[network._components()[0] :].real
+    else:
+        rates, _ = slow_modes(network, 1)
+    return float(rates[0]) if rates.size else math.nan

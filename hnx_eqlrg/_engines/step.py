@@ -1,9 +1,8 @@
 """One step's supernodes: what to ask of an engine, and which engine to ask."""
 
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .._core.coarsen import partition_of
 from .._core.errors import AccuracyError
@@ -12,7 +11,7 @@ from .._core.network import Network
 from .._core.options import Options
 from . import dense
 from .linkage import Merging
-from .resources import dense_fits, thread_count
+from .resources import blas_threads, dense_fits, thread_count
 
 # The dense engine is faster up to this many nodes, or from this share of all links.
 _SMALL = 200
@@ -73,7 +72,7 @@ def _merge(network: Network, merges: int, modes: float, options: Options) -> Mer
             stiffness = min(max(1e4, 1e-8 * size**4), _MAX_STIFFNESS)
             with suppress(AccuracyError):
                 return _merge_sparse(network, merges, modes, options, stiffness)
-    with threadpool_limits(options.n_threads) if options.n_threads else nullcontext():
+    with blas_threads(options.n_threads):
         return dense.merge(network, merges, modes)
 
 

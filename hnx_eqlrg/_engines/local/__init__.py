@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from ..._core.network import Network
+from ..jit import kernel
 from ..linkage import Linkage, Merging, join
 from .clock import find_time
-from .lanes import kernel
 from .search import Search, relative_widths
 from .twins import Twins
 from .workers import Workers

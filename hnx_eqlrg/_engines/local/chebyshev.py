@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .lanes import LANES, kernel, load, splat, store
-from .regions import DISCOUNT, Region
+from ..jit import kernel
+from .lanes import LANES, load, splat, store
+from .regions import DISCOUNT, Operator
 
 _EPS = np.finfo(float).eps
 
@@ -54,44 +55,49 @@ def zero_lanes(rows: int) -> np.ndarray:
 
 
 @kernel
-def diagonal_moments(
-    region: Region, mass: np.ndarray, n_sources: int, degree: int, stop: np.ndarray
+def moments(
+    operator: Operator,
+    masses: np.ndarray,
+    start: np.ndarray,
+    degree: int,
+    stop: np.ndarray,
 ) -> np.ndarray:
-    """Row k has the diagonal of the k-th polynomial, at each source.
+    """Row k has `start' M T(k) start` for each lane. Overwrites `start`.
 
     Each product gives two rows, by T(2k) = 2 T(k)² - 1 and its odd counterpart.
     """
-    masses = mass[region.nodes]
-    last, before = zero_lanes(len(masses)), zero_lanes(len(masses))
-    for lane in range(n_sources):
-        last[lane, lane] = masses[lane] ** -0.5
+    last, before = start, zero_lanes(len(masses))
     steps = (degree + 1) // 2
-    moments = np.ones((2 * steps + 1, LANES))
+    result = np.zeros((2 * steps + 1, LANES))
+    norm = splat(0.0)
+    for row, mass in enumerate(masses):
+        norm = norm + splat(mass) * load(start, row) * load(start, row)
+    store(result, 0, norm)
     for k in range(steps):
         if stop[0]:
             break
-        _advance(region, last, before, 1.0 if k else 0.5)
+        _advance(operator, last, before, 1.0 if k else 0.5)
         last, before = before, last
         odd = even = splat(0.0)
-        for row, row_mass in enumerate(masses):
-            weighted = splat(row_mass) * load(last, row)
+        for row, mass in enumerate(masses):
+            weighted = splat(mass) * load(last, row)
             odd = odd + weighted * load(before, row)
             even = even + weighted * load(last, row)
-        store(moments, 2 * k + 1, odd + odd - load(moments, 1) if k else odd)
-        store(moments, 2 * k + 2, even + even - splat(1.0))
-    return moments
+        store(result, 2 * k + 1, odd + odd - load(result, 1) if k else odd)
+        store(result, 2 * k + 2, even + even - norm)
+    return result
 
 
 @kernel
 def propagate(
-    region: Region,
+    operator: Operator,
     start: np.ndarray,
     terms: np.ndarray,
     other_terms: np.ndarray,
     stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Two series of equal length applied to `start`, which is overwritten."""
-    size = len(region.nodes)
+    size = len(start)
     current, other = start, zero_lanes(size)
     first, second = zero_lanes(size), zero_lanes(size)
     # Two degrees at a time, which halves the traffic to the two sums.
@@ -99,8 +105,8 @@ def propagate(
         if stop[0]:
             break
         if k:
-            _advance(region, other, current, 1.0)
-        _advance(region, current, other, 1.0 if k else 0.5)
+            _advance(operator, other, current, 1.0)
+        _advance(operator, current, other, 1.0 if k else 0.5)
         paired = k + 1 < len(terms)
         a, b = splat(terms[k]), splat(terms[k + 1] if paired else 0.0)
         c, d = splat(other_terms[k]), splat(other_terms[k + 1] if paired else 0.0)
@@ -113,11 +119,11 @@ def propagate(
 
 @kernel
 def _advance(
-    region: Region, last: np.ndarray, before: np.ndarray, scale: float
+    operator: Operator, last: np.ndarray, before: np.ndarray, scale: float
 ) -> None:
     """The three-term recurrence: overwrite `before` with the degree after `last`."""
-    indptr, indices, values = region.indptr, region.indices, region.values
-    for row, diagonal in enumerate(region.diagonal):
+    indptr, indices, values = operator.indptr, operator.indices, operator.values
+    for row, diagonal in enumerate(operator.diagonal):
         new = splat(diagonal) * load(last, row) - load(before, row)
         for link in range(indptr[row], indptr[row + 1]):
             new = new + splat(values[link]) * load(last, indices[link])

@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import kernel
 from .chebyshev import (
     coefficients,
-    diagonal_moments,
     discounted,
+    moments,
     propagate,
     rounding_error,
     series,
     zero_lanes,
 )
-from .lanes import LANES, kernel, load, maximum, minimum, splat, store
+from .lanes import LANES, load, maximum, minimum, splat, store
 from .leakage import TO_TIME, border_heat, missed_heat
 from .regions import DISCOUNT, Graph, Region, find_region, new_workspace
 
@@ -84,14 +85,18 @@ def sweep_diagonals(
             break
         sources = batch[batch >= 0]
         region = find_region(graph, sources, threshold / graph.capacity[sources], work)
-        longest, size = series(region.bound * times[-1] / 2, error)
-        moments = diagonal_moments(region, graph.mass, len(sources), size - 1, stop)
+        masses = graph.mass[region.nodes]
+        start = zero_lanes(len(masses))
+        for lane in range(len(sources)):
+            start[lane, lane] = 1 / math.sqrt(masses[lane])
+        longest, size = series(region.operator.bound * times[-1] / 2, error)
+        diagonals = moments(region.operator, masses, start, size - 1, stop)
         # One degree for all the times keeps the result smooth in t.
         for when, t in enumerate(times):
-            terms = coefficients(region.bound * t / 2, len(longest))
+            terms = coefficients(region.operator.bound * t / 2, len(longest))
             for k in range(size):
                 for lane in range(len(sources)):
-                    result[index, lane, when] += terms[k] * moments[k, lane]
+                    result[index, lane, when] += terms[k] * diagonals[k, lane]
     return result
 
 
@@ -154,13 +159,13 @@ def _solve(
     start[:, BATCH] = 1
     for lane in range(len(wanted)):
         start[lane, lane] = 1 / masses[lane]
-    x = region.bound * t / 2
+    x = region.operator.bound * t / 2
     error = max(1e-4 * min((wanted * masses[: len(wanted)]).min(), 1.0), 1e-17)
     terms, size = series(x, error)
     terms = terms[:size]
     error += rounding_error(x, len(terms))
     mean_terms, decay = discounted(terms, x)
-    state, mean = propagate(region, start, terms, mean_terms, stop)
+    state, mean = propagate(region.operator, start, terms, mean_terms, stop)
 
     kept = DISCOUNT * mean[:, BATCH] + decay * state[:, BATCH]
     noise = decay * error * np.sqrt(masses.sum() / masses)

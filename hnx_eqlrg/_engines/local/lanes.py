@@ -10,22 +10,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _ROWS = types.float64[:, ::1]
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile on first use, release the GIL, and cache wherever we may write."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the package nor the user's cache is writable.
-        return njit(**options)(function)
 
 
 class _LanesType(types.Type):

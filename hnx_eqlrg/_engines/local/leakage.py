@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from ..jit import kernel
 from .chebyshev import zero_lanes
-from .lanes import LANES, kernel, load, maximum, splat, store
+from .lanes import LANES, load, maximum, splat, store
 from .regions import DISCOUNT, Graph, Region
 
 # From a Laplace transform back to time t. Chernoff's bound is exp(DISCOUNT), and is
@@ -62,6 +63,7 @@ def missed_heat(
     discounted chance to `escape` from the row. Gauss-Seidel sweeps towards the
     sources tighten that, and every iterate is still a bound.
     """
+    indptr, indices, values, diagonal, bound = region.operator
     size = len(region.nodes)
     missed, returning = zero_lanes(size), zero_lanes(size)
     top = load(highest.reshape(1, LANES), 0)
@@ -71,14 +73,14 @@ def missed_heat(
         for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
             level = load(heat, region.exit_indices[link])
             total = total + splat(region.exit_weights[link]) * level
-        scale = 4 / region.bound / graph.mass[region.nodes[row]]
+        scale = 4 / bound / graph.mass[region.nodes[row]]
         store(returning, row, splat(scale) * total)
-    shift = 2 + 4 * DISCOUNT / (t * region.bound)
+    shift = 2 + 4 * DISCOUNT / (t * bound)
     for _ in range(_SWEEPS):
         for row in range(size - 1, -1, -1):
             total = load(returning, row)
-            for link in range(region.indptr[row], region.indptr[row + 1]):
-                level = load(missed, region.indices[link])
-                total = total + splat(region.values[link]) * level
-            store(missed, row, splat(1 / (shift - region.diagonal[row])) * total)
+            for link in range(indptr[row], indptr[row + 1]):
+                level = load(missed, indices[link])
+                total = total + splat(values[link]) * level
+            store(missed, row, splat(1 / (shift - diagonal[row])) * total)
     return missed

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.arrays import leaders
+from ..jit import kernel
 from ..linkage import Pairs
-from .lanes import kernel
 from .twins import Quotient
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import kernel
+from ..jit import kernel
 
 DISCOUNT = 4.0
 
@@ -40,18 +40,21 @@ class Workspace(NamedTuple):
     members: np.ndarray  # The region's nodes, sources first.
 
 
-class Region(NamedTuple):
-    """`2 - 4 Q / bound` on a region, where `Q = M⁻¹ (diag(q) - A)`, and its exits.
+class Operator(NamedTuple):
+    """`2 - 4 Q / bound` in CSR form, where `Q = M⁻¹ (diag(q) - A)`."""
 
-    Heat that crosses the border is lost, so every value is a lower bound.
-    """
-
-    nodes: np.ndarray
     indptr: np.ndarray
     indices: np.ndarray
     values: np.ndarray
     diagonal: np.ndarray
     bound: float  # On the eigenvalues of Q.
+
+
+class Region(NamedTuple):
+    """Heat that crosses the border is lost, so every value is a lower bound."""
+
+    nodes: np.ndarray
+    operator: Operator
     # The nodes on the border, and the links from each row to them.
     border: np.ndarray
     exit_indptr: np.ndarray
@@ -186,15 +189,9 @@ def _extract(
                 outer += 1
         indptr[row + 1], exit_indptr[row + 1] = inner, outer
         bound = max(bound, diagonal[row] + fastest)  # Anderson and Morley's bound.
-    return Region(
-        nodes,
-        indptr,
-        indices,
-        values[:inner] * (4 / bound),
-        2 - diagonal * (4 / bound),
-        bound,
-        border,
-        exit_indptr,
-        exit_indices,
-        exit_weights,
-    )
+    for link in range(inner):
+        values[link] *= 4 / bound
+    for row in range(size):
+        diagonal[row] = 2 - diagonal[row] * (4 / bound)
+    operator = Operator(indptr, indices, values, diagonal, bound)
+    return Region(nodes, operator, border, exit_indptr, exit_indices, exit_weights)

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from ..._core.arrays import without_diagonal
 from ..._core.network import Network
-from .lanes import kernel
+from ..jit import kernel
 from .ordering import nearby_order
 from .regions import Graph, graph_at
 from .workers import Workers

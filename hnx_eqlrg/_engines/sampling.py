@@ -1,0 +1,102 @@
+"""A stochastic estimate of a large Laplacian's spectrum.
+
+The slowest modes are computed, because few of them decide the late times. Random
+probes sample the rest through Chebyshev moments.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, sparse
+
+from .._core.arrays import entry_rows, without_diagonal
+from .._core.errors import AccuracyError
+from .._core.network import Network
+from .equilibrium import Equilibrium
+from .local.chebyshev import moments, zero_lanes
+from .local.lanes import LANES
+from .local.regions import Operator
+from .local.workers import Workers
+from .spectrum import slow_modes
+
+_SLOW_MODES = 64
+# Operations on vectors of lanes: a round's share, and the most that a round may take.
+_ROUND_WORK, _MAX_WORK = 1e8, 1e12
+# Each round adds to this many independent groups, whose scatter gives the error.
+GROUPS = LANES
+
+
+class SampledSpectrum(NamedTuple):
+    """`Σ f(λ)` is about `Σ f(known) + Σ weights f(nodes)`, for each row of weights.
+
+    The second sum holds up to the time `horizon`, and is negligible beyond it.
+    """
+
+    known: np.ndarray
+    nodes: np.ndarray
+    weights: np.ndarray
+    horizon: float
+    work: float
+
+
+def sampled_spectra(
+    network: Network, rng: np.random.Generator, n_threads: int
+) -> Iterator[SampledSpectrum]:
+    """Ever better estimates, for as long as the caller asks."""
+    size, root = network.n_nodes, np.sqrt(network.mass)
+    equilibrium = Equilibrium(network)
+    rates, vectors = slow_modes(network, _SLOW_MODES, tol=1e-4)
+    known = np.append(np.zeros(equilibrium.count), rates)
+    if len(known) == size:
+        yield SampledSpectrum(known, np.empty(0), np.empty((GROUPS, 0)), 0.0, math.inf)
+        return
+    operator = _operator(network)
+    digits = math.log(size) + 12
+    horizon = digits / rates[-1]
+    degree = int(math.sqrt(operator.bound * horizon * digits) + digits)
+    cost = degree / 2 * (2 * size + len(operator.values))
+    if cost > _MAX_WORK:
+        raise AccuracyError(
+            "The spectrum spans too many orders of magnitude for a stochastic "
+            "estimate. Cap the extreme weights, or use a coarser level."
+        )
+
+    def probe(seeds: np.ndarray, stop: np.ndarray) -> list[np.ndarray]:
+        found = []
+        for seed in seeds:
+            signs = np.random.default_rng(seed).choice([-1.0, 1.0], (LANES, size))
+            states = equilibrium.removed(signs / root) * root
+            start = zero_lanes(size)
+            start[:] = (states - states @ vectors @ vectors.T).T / root[:, None]
+            found.append(moments(operator, network.mass, start, degree, stop))
+        return found
+
+    total, count = 0.0, 0
+    with Workers(n_threads) as workers:
+        while True:
+            batches = 2 * min(math.ceil(_ROUND_WORK / cost), 16)
+            for chunk in workers.map(probe, rng.integers(2**63, size=batches)):
+                total = sum(chunk, total)
+            count += batches
+            # The quadrature on Chebyshev nodes that reproduces these moments.
+            weights = fft.dct(np.transpose(total) / count, type=3)
+            length = weights.shape[1]
+            angles = np.pi * (np.arange(length) + 0.5) / length
+            nodes = operator.bound * np.sin(angles / 2) ** 2
+            yield SampledSpectrum(known, nodes, weights / length, horizon, count * cost)
+
+
+def _operator(network: Network) -> Operator:
+    links = sparse.csr_array(without_diagonal(network.adjacency))
+    rows = entry_rows(links)
+    rate = links.sum(axis=1) / network.mass
+    bound = float((rate[rows] + rate[links.indices]).max())
+    return Operator(
+        links.indptr.astype(np.uint32),
+        links.indices.astype(np.uint32),
+        links.data / network.mass[rows] * (4 / bound),
+        2 - rate * (4 / bound),
+        bound,
+    )
