@@ -1,9 +1,9 @@
 """The public functions: check the arguments, convert, and call the core."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,13 @@ from ._convert import Origin, as_network, check_not_empty, prepared
 from ._core.annotations import (
     Aggregate,
     check_aggregate,
-    merged_annotations,
     selected_annotations,
 )
 from ._core.coarsen import SCHEMES, coarsen, partition_of
 from ._core.errors import check_choice
+from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
+from ._core.network import Network
 from ._core.options import Options
 from ._engines.run import run_steps
 from ._engines.step import find_step
@@ -106,7 +107,7 @@ def rg_flow(
     network = prepared(net, weight, edge_col, node_col)
     check_aggregate(network, aggregate)
     hierarchy = run_steps(network, options, steps, n_nodes, progress)
-    return Flow(hierarchy, options, Origin.of(net, weight), aggregate)
+    return Flow(hierarchy, Origin.of(net, weight), aggregate)
 
 
 def renormalize(
@@ -185,6 +186,13 @@ class Supernodes:
     t_c: float
     cut: float
 
+    @classmethod
+    def _of(cls, network: Network, labels: np.ndarray, t_c: float, cut: float) -> Self:
+        groups: list[list[Hashable]] = [[] for _ in range(labels.max() + 1)]
+        for label, key in zip(labels.tolist(), node_keys(network), strict=True):
+            groups[label].append(key)
+        return cls(list(map(tuple, groups)), labels.astype(np.intp), t_c, cut)
+
     def __repr__(self) -> str:
         return (
             f"<Supernodes: {len(self.labels):,} nodes in {len(self.groups):,} groups, "
@@ -214,13 +222,9 @@ def find_supernodes(
     """
     options = Options(f, kappa, engine=engine, tol=tol, n_threads=n_threads)
     network = prepared(net, weight, edge_col, node_col)
-    step = find_step(network, options)
-    labels = step.partition.parent if step else np.arange(network.n_nodes)
-    groups: list[list[Hashable]] = [[] for _ in range(labels.max() + 1)]
-    for label, key in zip(labels.tolist(), node_keys(network), strict=True):
-        groups[label].append(key)
-    t_c, cut = (step.t_c, step.cut) if step else (math.nan, math.nan)
-    return Supernodes(list(map(tuple, groups)), labels.astype(np.intp), t_c, cut)
+    if step := find_step(network, options):
+        return Supernodes._of(network, step.partition.parent, step.t_c, step.cut)
+    return Supernodes._of(network, np.arange(network.n_nodes), math.nan, math.nan)
 
 
 def coarse_grain(
@@ -252,15 +256,57 @@ def coarse_grain(
     >>> list(coarse.edges(data="weight"))
     [(1, 1, 0.5), (1, 2, 0.5), (2, 2, 0.5)]
     """
+    return custom_flow(
+        net,
+        [groups],
+        scheme=scheme,
+        weight=weight,
+        aggregate=aggregate,
+        edge_col=edge_col,
+        node_col=node_col,
+    )[1].network
+
+
+def custom_flow(
+    net: Any,
+    partitions: Iterable[Any],
+    *,
+    scheme: str = "equilibrium",
+    weight: Hashable | None = "weight",
+    aggregate: Aggregate | None = None,
+    edge_col: Hashable = "edges",
+    node_col: Hashable = "nodes",
+) -> Flow:
+    """A flow whose groups you choose, for the same analysis as :func:`rg_flow`'s.
+
+    Parameters
+    ----------
+    partitions : iterable
+        One item per step: groups of the previous level's ids, as
+        :func:`coarse_grain` takes them, or a function that takes that level's
+        network and returns such groups.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.custom_flow(nx.path_graph(6), [[{0, 1}, {4, 5}], [{1, 2}]])
+    <Flow: 3 levels from 6 to 3 nodes, equilibrium scheme>
+    """
     check_choice("scheme", scheme, SCHEMES)
-    network = prepared(net, weight, edge_col, node_col)
-    check_aggregate(network, aggregate)
-    if isinstance(groups, Supernodes):
-        groups = groups.groups
-    partition = partition_of(network, labels_of_groups(network, groups))
-    annotations = merged_annotations(network, partition.parent, aggregate)
-    coarse = coarsen(network, partition, scheme)._replace(annotations=annotations)
-    return Origin.of(net, weight).export(coarse)
+    base = network = prepared(net, weight, edge_col, node_col)
+    check_aggregate(base, aggregate)
+    origin = Origin.of(net, weight)
+    steps: list[Step] = []
+    for groups in partitions:
+        if callable(groups):
+            so_far = Flow(Hierarchy(base, steps, scheme), origin, aggregate)
+            groups = groups(so_far[-1].network)
+        if isinstance(groups, Supernodes):
+            groups = groups.groups
+        partition = partition_of(network, labels_of_groups(network, groups))
+        steps.append(Step(partition, math.nan, math.nan))
+        network = coarsen(network, partition, scheme)
+    return Flow(Hierarchy(base, steps, scheme), origin, aggregate)
 
 
 def laplacian(

@@ -14,7 +14,6 @@ from ._core.annotations import Aggregate, merged_annotations
 from ._core.hierarchy import Hierarchy
 from ._core.lookup import values_by_row
 from ._core.network import Network
-from ._core.options import Options
 from ._engines import spectrum
 
 
@@ -111,6 +110,10 @@ class Level:
         """
         return spectrum.lambda_2(self._arrays)
 
+    @cached_property
+    def _eigenvalues(self) -> np.ndarray:
+        return spectrum.eigenvalues(self._arrays)
+
     @property
     def time_scale(self) -> float:
         """Original time is `time_scale` times this level's own time (Eq. 6)."""
@@ -180,12 +183,10 @@ class Flow(Sequence[Level]):
     def __init__(
         self,
         hierarchy: Hierarchy,
-        options: Options,
         origin: Origin,
         aggregate: Aggregate | None = None,
     ) -> None:
         self._hierarchy = hierarchy
-        self._options = options
         self._origin = origin
         first = Level(hierarchy, 0, None, origin, aggregate)
         self._levels = [first] + [

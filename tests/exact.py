@@ -61,6 +61,4 @@ def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
 
 
 def check_flow(flow, **options):
-    return max(
-        check_step(a, b, **options) for a, b in pairwise(flow)
-    )
+    return max(check_step(a, b, **options) for a, b in pairwise(flow))

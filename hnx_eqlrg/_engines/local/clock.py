@@ -130,7 +130,7 @@ class _Sweeper:
         shuffled: np.ndarray,
         allowed: np.ndarray,
     ) -> np.ndarray:
-        """What `coarse` lacks. Times `allowed`, its standard error is below 1."""
+        """What `coarse` lacks, with a standard error below 1 along `allowed`."""
         gaps = np.empty((0, len(self.window.times)))
         count = _LEAST_SAMPLE + len(batches) // 128
         while True:

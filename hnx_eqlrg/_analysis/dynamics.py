@@ -1,0 +1,226 @@
+"""Diffusion on a level, and how far it strays from that on the original."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core.lookup import RowFinder, values_by_row
+from .._core.network import Network
+from .._core.seeds import Seed, random_generator
+from .._engines.diffusion import evolve
+from .._flow import Level
+from .inputs import as_level, clock_scale, time_grid
+from .thermodynamics import thermodynamics
+
+# Entries of columns of the propagator to hold at once.
+_BLOCK = 2 * 10**7
+
+
+def diffuse(
+    net: Any,
+    x0: Any,
+    t: Any = None,
+    *,
+    clock: str = "own",
+    weight: Hashable | None = "weight",
+) -> pd.DataFrame:
+    """Solve ``dx/dt = -L x`` (Eqs. 1 and 3).
+
+    The amount at a node is ``sqrt(mass) * x``, and its total is conserved. In a fresh
+    undirected network every mass is 1.
+
+    Parameters
+    ----------
+    net : network or Level
+    x0 : array of shape (N,), dict or Series
+        The initial state, in the order of ``nodes`` or by id; ids left out get 0.
+        :meth:`Level.restrict` carries a state from level 0 to a coarser one.
+    t, clock, weight
+        As in :func:`thermodynamics`.
+
+    Returns
+    -------
+    DataFrame
+        ``t``, ``id``, ``kind`` and ``x``: for each time, the nodes in matrix order.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.diffuse(nx.path_graph("ab"), {"a": 1}, t=0.5).round(3)
+         t id  kind      x
+    0  0.5  a  node  0.684
+    1  0.5  b  node  0.316
+    """
+    level = as_level(net, weight)
+    scale, network = clock_scale(level, clock), level._arrays
+    times = time_grid(level, t, scale)
+    states = evolve(network, _state(network, x0), times / scale)
+    return state_table(network, times, x=states)
+
+
+def propagator_ratio(
+    net: Any,
+    pairs: Iterable[tuple[Hashable, Hashable]],
+    t: Any = None,
+    *,
+    clock: str = "own",
+    weight: Hashable | None = "weight",
+) -> pd.DataFrame:
+    """The ratio ``ρ_ij ρ_ji / (ρ_ii ρ_jj)`` of Eq. 9 over time.
+
+    Parameters
+    ----------
+    net : network or Level
+    pairs : iterable of (id, id)
+        Write ``("vertex", id)`` or ``("hyperedge", id)`` for an id that is both.
+    t, clock, weight
+        As in :func:`thermodynamics`.
+
+    Returns
+    -------
+    DataFrame
+        ``pair`` (its position in `pairs`), ``first``, ``second``, ``t`` and ``ratio``.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.propagator_ratio(nx.path_graph(2), [(0, 1)], t=1)["ratio"].round(3).item()
+    0.58
+    """
+    level = as_level(net, weight)
+    scale, network = clock_scale(level, clock), level._arrays
+    times, pairs = time_grid(level, t, scale), list(pairs)
+    if not pairs or any(
+        isinstance(p, str) or not hasattr(p, "__len__") or len(p) != 2 for p in pairs
+    ):
+        raise ValueError("pairs must be a list of pairs of ids, such as [('a', 'b')].")
+    find = RowFinder(network)
+    rows = np.array([[find(a), find(b)] for a, b in pairs])
+    sources, positions = np.unique(rows, return_inverse=True)
+    blocks = []
+    step = max(1, _BLOCK // (len(times) * network.n_nodes))
+    for start in range(0, len(sources), step):
+        block = sources[start : start + step]
+        states = np.zeros((network.n_nodes, len(block)))
+        states[block, np.arange(len(block))] = 1
+        blocks.append(evolve(network, states, times / scale)[:, sources])
+    rho = np.concatenate(blocks, axis=2)
+    i, j = positions.reshape(-1, 2).T
+    ratio = abs(rho[:, i, j] * rho[:, j, i] / (rho[:, i, i] * rho[:, j, j]))
+    return pd.DataFrame(
+        {
+            "pair": np.repeat(np.arange(len(pairs)), len(times)),
+            "first": np.repeat(network.ids[rows[:, 0]], len(times)),
+            "second": np.repeat(network.ids[rows[:, 1]], len(times)),
+            "t": np.tile(times, len(pairs)),
+            "ratio": ratio.T.ravel(),
+        }
+    )
+
+
+def trace_error(level: Level, t: Any = None, *, seed: Seed = 0) -> pd.DataFrame:
+    """``δZ = (Z - Z') / Z`` between level 0 and a coarser level.
+
+    Parameters
+    ----------
+    level : Level
+    t : float or array, optional
+        Times on the original clock.
+    seed : int or Generator
+        For levels so large that :func:`thermodynamics` samples them.
+
+    Returns
+    -------
+    DataFrame
+        ``t``, ``Z``, ``Z_coarse`` and ``delta_Z``.
+    """
+    original = thermodynamics(_original(level), t, seed=seed)
+    coarse = thermodynamics(level, original["t"], clock="original", seed=seed)
+    return trace_table(original, coarse["Z"].to_numpy())
+
+
+def state_error(
+    level: Level, t: Any = None, *, x0: Any = None, seed: Seed = 0
+) -> pd.DataFrame:
+    """``δx = (x' - x) / x`` for each supernode.
+
+    ``x`` diffuses on level 0 and is then restricted; ``x'`` is restricted first and
+    then diffuses on `level`.
+
+    Parameters
+    ----------
+    level : Level
+    t : float or array, optional
+        Times on the original clock.
+    x0 : array of shape (N0,), dict or Series, optional
+        The initial state on level 0. By default uniformly random in [0, 1).
+    seed : int or Generator
+        For the default `x0`.
+
+    Returns
+    -------
+    DataFrame
+        ``t``, ``id``, ``kind``, ``x``, ``x_coarse`` and ``delta_x``, which is NaN
+        where ``x`` is 0.
+    """
+    original = _original(level)
+    times = time_grid(original, t)
+    start = initial_state(original._arrays, x0, seed)
+    restriction, network = level._restriction(), level._arrays
+    fine = evolve(original._arrays, start, times)[:, :, 0] @ restriction.T
+    coarse = evolve(
+        network, restriction @ start, times / clock_scale(level, "original")
+    )
+    return error_table(network, times, fine, coarse[:, :, 0])
+
+
+def initial_state(network: Network, x0: Any, seed: Seed) -> np.ndarray:
+    """The given state or a random one, as a column."""
+    if x0 is None:
+        x0 = random_generator(seed).random(network.n_nodes)
+    return _state(network, x0)
+
+
+def trace_table(original: pd.DataFrame, coarse: np.ndarray) -> pd.DataFrame:
+    return original[["t", "Z"]].assign(
+        Z_coarse=coarse, delta_Z=1 - coarse / original["Z"]
+    )
+
+
+def error_table(
+    network: Network, times: np.ndarray, exact: np.ndarray, coarse: np.ndarray
+) -> pd.DataFrame:
+    error = np.divide(
+        coarse - exact, exact, out=np.full(exact.shape, np.nan), where=exact != 0
+    )
+    return state_table(network, times, x=exact, x_coarse=coarse, delta_x=error)
+
+
+def state_table(
+    network: Network, times: np.ndarray, **states: np.ndarray
+) -> pd.DataFrame:
+    labels = {
+        "t": np.repeat(times, network.n_nodes),
+        "id": pd.Series(np.tile(network.ids, len(times)), dtype=object),
+        "kind": np.tile(network._kinds, len(times)),
+    }
+    return pd.DataFrame(
+        labels | {name: state.ravel() for name, state in states.items()}
+    )
+
+
+def _state(network: Network, x0: Any) -> np.ndarray:
+    state = values_by_row(network, x0).reshape(network.n_nodes, -1)
+    if state.shape[1] != 1 or not np.isfinite(state).all():
+        raise ValueError("x0 must have one finite number per node.")
+    return state
+
+
+def _original(level: Level) -> Level:
+    if not isinstance(level, Level):
+        raise TypeError(
+            f"Expected a Level, such as rg_flow(net)[10]; got {type(level).__name__}."
+        )
+    return level._first or level

@@ -1,0 +1,80 @@
+"""How well each level keeps the original's slowest modes."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._core.errors import check_count
+from .._engines.spectrum import slow_modes
+from .._flow import Flow, Level
+from .inputs import by_level
+
+
+def fidelity(
+    flow: Flow, *, n_modes: int = 5, levels: Iterable[int] | None = None
+) -> pd.DataFrame:
+    """The error of the slowest eigenvalues, and how much of their vectors survives.
+
+    A level is a good stand-in for the original at times beyond ``1 / λ`` of the modes
+    whose ``captured`` share is near 1.
+
+    Parameters
+    ----------
+    flow : Flow
+        Of an undirected network.
+    n_modes : int
+        How many of the slowest non-zero modes to follow.
+    levels : iterable of int, optional
+        By default all.
+
+    Returns
+    -------
+    DataFrame
+        ``level``, ``n_nodes`` and ``mode`` (2 for ``λ_2``, and so on); its
+        ``original`` eigenvalue and the level's ``eigenvalue``, NaN if it has too few;
+        their relative ``error``, and the ``rescaled_error`` once the clocks are
+        matched (Eq. 6); and ``captured``, the share of the original eigenvector's
+        squared norm that lies in the span of the supernodes (Eq. 2). Among equal
+        eigenvalues, only the sum of the shares has a meaning.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.barbell_graph(10, 0), n_nodes=2)
+    >>> eq.fidelity(flow, n_modes=1, levels=[-1])["captured"].round(3).item()
+    0.997
+    """
+    if not isinstance(flow, Flow):
+        raise TypeError(f"Expected a Flow from rg_flow; got {type(flow).__name__}.")
+    check_count("n_modes", n_modes, 1)
+    base = flow[0]._arrays
+    if base.directed:
+        raise ValueError(
+            "fidelity does not apply to a directed graph, whose eigenvectors are not "
+            "orthogonal. Use trace_error or state_error."
+        )
+    original, vectors = slow_modes(base, n_modes)
+    amounts = vectors * np.sqrt(base.mass)[:, None]
+
+    def measure(level: Level) -> pd.DataFrame:
+        found = slow_modes(level._arrays, len(original))[0] if level.index else original
+        rates = np.append(found, np.full(len(original) - len(found), np.nan))
+        rows = level.assignment
+        mass = np.bincount(rows, base.mass)
+        growth = rates / original
+        return pd.DataFrame(
+            {
+                "n_nodes": level.n_nodes,
+                "mode": np.arange(len(original)) + 2,
+                "original": original,
+                "eigenvalue": rates,
+                "error": growth - 1,
+                "rescaled_error": growth / growth[:1] - 1,
+                "captured": [
+                    (np.bincount(rows, a) ** 2 / mass).sum() for a in amounts.T
+                ],
+            }
+        )
+
+    return by_level(flow, levels, "weight", measure)

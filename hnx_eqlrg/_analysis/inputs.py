@@ -1,0 +1,93 @@
+"""The arguments that the analysis functions share."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._api import rg_flow
+from .._core.arrays import checked_numbers
+from .._core.errors import check_choice
+from .._flow import Flow, Level
+
+_TIMES_PER_DECADE = 20
+
+
+def as_level(net: Any, weight: Hashable | None = "weight") -> Level:
+    """A level as it is, or a network as level 0 of its own flow."""
+    if isinstance(net, Flow):
+        raise TypeError("Expected one network or level; pick one with flow[index].")
+    if not isinstance(net, Level):
+        return rg_flow(net, steps=0, weight=weight, progress=False)[0]
+    _check_no_weight(weight)
+    return net
+
+
+def by_level(
+    net: Any,
+    levels: Iterable[int] | None,
+    weight: Hashable | None,
+    measure: Callable[[Level], pd.DataFrame],
+) -> pd.DataFrame:
+    """One table for the levels of a flow, or for one level or network."""
+    if isinstance(net, Flow):
+        _check_no_weight(weight)
+        chosen = list(net) if levels is None else [net[index] for index in levels]
+        if not chosen:
+            raise ValueError("levels is empty. List at least one level, or omit it.")
+    elif levels is not None:
+        raise TypeError("levels applies only to a Flow; omit it, or pass rg_flow(net).")
+    else:
+        chosen = [as_level(net, weight)]
+    return stacked("level", ((level.index, measure(level)) for level in chosen))
+
+
+def stacked(name: str, tables: Iterable[tuple[Any, pd.DataFrame]]) -> pd.DataFrame:
+    """Tables one below the other, with their keys as a first column."""
+    labelled = []
+    for key, table in tables:
+        labelled.append(table.copy())
+        labelled[-1].insert(0, name, key)
+    filled = [table for table in labelled if len(table)]
+    return pd.concat(filled or labelled[:1], ignore_index=True)
+
+
+def checked_times(t: Any) -> np.ndarray:
+    times = np.atleast_1d(t)
+    if times.ndim != 1 or not times.size:
+        raise ValueError("t must be a time or a flat, non-empty list of times.")
+    return checked_numbers(times, lambda k: f"t[{k}]")
+
+
+def time_grid(level: Level, t: Any, scale: float = 1.0) -> np.ndarray:
+    """The given times, or a grid from before the fastest mode to after the slowest.
+
+    `scale` converts the level's own times to the clock of the result.
+    """
+    if t is not None:
+        return checked_times(t)
+    first, last = -2.0, 2.0
+    if not math.isnan(level.lambda_2):
+        first = math.log10(0.02 * scale / level.laplacian.diagonal().max())
+        last = math.log10(20 * scale / level.lambda_2)
+    # Grid points are shared between calls, so that tables can be joined on t.
+    steps = np.arange(
+        math.floor(first * _TIMES_PER_DECADE), math.ceil(last * _TIMES_PER_DECADE) + 1
+    )
+    return 10.0 ** (steps / _TIMES_PER_DECADE)
+
+
+def clock_scale(level: Level, clock: str) -> float:
+    """Time on `clock` per unit of the level's own time."""
+    check_choice("clock", clock, ("own", "original"))
+    # Where no link is left nothing moves, and any clock will do.
+    return 1.0 if clock == "own" or math.isnan(level.time_scale) else level.time_scale
+
+
+def _check_no_weight(weight: Hashable | None) -> None:
+    if weight != "weight":
+        raise TypeError(
+            "A flow has its weights already; pass weight to rg_flow instead."
+        )

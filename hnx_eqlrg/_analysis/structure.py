@@ -1,0 +1,166 @@
+"""Sizes, connectivities and their distributions, level by level."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core.errors import check_between
+from .._flow import Level
+from .inputs import by_level, stacked
+
+# What a kind of node's connectivity and cluster size are called.
+_NAMES = {
+    "vertex": ("degree", "cluster_size"),
+    "hyperedge": ("cardinality", "hyperedge_cluster_size"),
+    "node": ("degree", "cluster_size"),
+}
+
+
+def structure(
+    net: Any, *, levels: Iterable[int] | None = None, weight: Hashable | None = "weight"
+) -> pd.DataFrame:
+    """Counts, mean weighted connectivities and heterogeneity indices.
+
+    Parameters
+    ----------
+    net : network, Level or Flow
+    levels : iterable of int, optional
+        The levels of a flow to include; by default all.
+    weight : hashable or None
+        As in :func:`rg_flow`.
+
+    Returns
+    -------
+    DataFrame
+        ``level``, ``n_nodes``, ``mean_connectivity``, ``mean_degree`` and
+        ``eta_degree``, which is the standard deviation over the mean. A hypergraph
+        adds ``n_vertices``, ``n_hyperedges``, ``mean_cardinality`` and
+        ``eta_cardinality``.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.structure(nx.star_graph(4))
+       level  n_nodes  mean_connectivity  mean_degree  eta_degree
+    0      0        5                1.6          1.6        0.75
+    """
+
+    def measure(level: Level) -> pd.DataFrame:
+        network = level._arrays
+        connectivity = network.connectivity
+        row: dict[str, float] = {"n_nodes": network.n_nodes}
+        sides = {"degree": connectivity}
+        if (split := network._n_vertices) is not None:
+            row |= {"n_vertices": split, "n_hyperedges": network.n_nodes - split}
+            sides = {
+                "degree": connectivity[:split],
+                "cardinality": connectivity[split:],
+            }
+        row["mean_connectivity"] = connectivity.mean()
+        for name, values in sides.items():
+            row[f"mean_{name}"] = values.mean() if values.size else np.nan
+            row[f"eta_{name}"] = (
+                values.std() / values.mean() if values.any() else np.nan
+            )
+        return pd.DataFrame([row])
+
+    return by_level(net, levels, weight, measure)
+
+
+def distributions(
+    net: Any,
+    *,
+    levels: Iterable[int] | None = None,
+    bins_per_decade: float = 5,
+    weight: Hashable | None = "weight",
+) -> pd.DataFrame:
+    """Log-binned distributions of degree, cardinality and cluster size.
+
+    The parameters are those of :func:`structure`. Bins have fixed edges,
+    ``10 ** (k / bins_per_decade)``, so that tables can be pooled. Empty bins are
+    left out, and zeros have a bin of their own with no density.
+
+    Returns
+    -------
+    DataFrame
+        ``level``; ``quantity`` (``"degree"``, ``"cardinality"``, ``"cluster_size"``
+        of vertices or nodes, or ``"hyperedge_cluster_size"``); the bin's ``low`` and
+        ``high`` edges; the mean ``value`` and the ``count`` in it; its ``width``;
+        and ``density``, the share of nodes over the width. Where all values are
+        multiples of one unit, as in flows of unweighted networks, the width covers
+        just the multiples in the bin.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> table = eq.distributions(nx.star_graph(4)).query("quantity == 'degree'")
+    >>> table[["value", "count"]].to_numpy().tolist()
+    [[1.0, 4.0], [4.0, 1.0]]
+    """
+    check_between("bins_per_decade", bins_per_decade, 0)
+
+    def histograms(level: Level) -> Iterator[tuple[str, pd.DataFrame]]:
+        unit = level._arrays.adjacency.data.min(initial=np.inf)
+        for kind, nodes in level.nodes.groupby("kind", sort=False):
+            connectivity, size = _NAMES[kind]
+            yield connectivity, _histogram(nodes["connectivity"], unit, bins_per_decade)
+            yield size, _histogram(nodes["size"], 1.0, bins_per_decade)
+
+    return by_level(net, levels, weight, lambda lv: stacked("quantity", histograms(lv)))
+
+
+def degree_by_size(
+    net: Any,
+    *,
+    levels: Iterable[int] | None = None,
+    bins_per_decade: float = 5,
+    weight: Hashable | None = "weight",
+) -> pd.DataFrame:
+    """Mean degree or cardinality against cluster size, in the bins of size.
+
+    The parameters are those of :func:`distributions`.
+
+    Returns
+    -------
+    DataFrame
+        ``level``, ``kind``, the bin's ``low`` and ``high`` edges, the mean ``size``
+        and mean ``connectivity`` in it, and the ``count``.
+    """
+    check_between("bins_per_decade", bins_per_decade, 0)
+
+    def measure(level: Level) -> pd.DataFrame:
+        nodes = level.nodes
+        nodes = nodes.assign(**_edges(nodes["size"].to_numpy(), bins_per_decade))
+        return nodes.groupby(["kind", "low", "high"], as_index=False).agg(
+            size=("size", "mean"),
+            connectivity=("connectivity", "mean"),
+            count=("size", "size"),
+        )
+
+    return by_level(net, levels, weight, measure)
+
+
+def _edges(values: np.ndarray, per_decade: float) -> dict[str, np.ndarray]:
+    logs = np.log10(values, out=np.full(len(values), -np.inf), where=values > 0)
+    bins = np.floor(logs * per_decade + 1e-9)
+    return {"low": 10 ** (bins / per_decade), "high": 10 ** ((bins + 1) / per_decade)}
+
+
+def _histogram(column: pd.Series, unit: float, per_decade: float) -> pd.DataFrame:
+    values = column.to_numpy(dtype=float)
+    table = (
+        pd.DataFrame({"value": values} | _edges(values, per_decade))
+        .groupby(["low", "high"], as_index=False)
+        .agg(value=("value", "mean"), count=("value", "size"))
+    )
+    low, high = table["low"], table["high"]
+    width = high - low
+    if np.isfinite(unit) and np.allclose(
+        values / unit, np.round(values / unit), 0, 1e-6
+    ):
+        multiples = np.ceil(high / unit - 1e-9) - np.ceil(low / unit - 1e-9)
+        width = unit * multiples.clip(lower=1)
+    width = width.where(high > 0)
+    return table.assign(width=width, density=table["count"] / len(values) / width)

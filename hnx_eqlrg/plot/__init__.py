@@ -1,0 +1,32 @@
+"""The paper's figures, drawn with Matplotlib.
+
+Each panel takes the table of the function with the same name, or that table from an
+:class:`~hnx_eqlrg.Ensemble` or a :class:`~hnx_eqlrg.Comparison`. It draws on `ax`, or
+on a new figure, and returns the axes. No style is changed globally.
+"""
+
+from ._overview import overview
+from ._panels import (
+    degree_by_size,
+    distribution,
+    fidelity,
+    propagator_ratio,
+    state_error,
+    structure,
+    thermodynamics,
+    trace_error,
+)
+from ._snapshots import snapshots
+
+__all__ = [
+    "degree_by_size",
+    "distribution",
+    "fidelity",
+    "overview",
+    "propagator_ratio",
+    "snapshots",
+    "state_error",
+    "structure",
+    "thermodynamics",
+    "trace_error",
+]

@@ -1,0 +1,112 @@
+"""Colours, labels and axes that the panels share."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = "os^Dvp"
+
+LABELS = {
+    "t": "time $t$",
+    "level": r"RG step $\ell$",
+    "Z": "$Z(t)$",
+    "entropy": "entropy $S(t)$",
+    "normalized_entropy": r"$S(t)\,/\,\ln N$",
+    "n_effective": r"$N_\mathrm{eff}(t)$",
+    "heat_capacity": r"heat capacity $\chi(t)$",
+    "n_nodes": "$N$",
+    "n_vertices": "$V$",
+    "n_hyperedges": "$E$",
+    "mean_connectivity": r"$\bar q$",
+    "mean_degree": r"$\bar k$",
+    "mean_cardinality": r"$\bar c$",
+    "eta_degree": r"$\eta_k$",
+    "eta_cardinality": r"$\eta_c$",
+    "delta_Z": r"$\delta Z(t)$",
+    "captured": "share captured",
+    "error": r"$\lambda'/\lambda - 1$",
+    "rescaled_error": "error on the original clock",
+}
+
+
+def axes(ax: Axes | None, x: str, y: str, *, log: str = "") -> Axes:
+    """Labelled axes. `log` names the logarithmic ones, as in "xy"."""
+    if ax is None:
+        _, ax = plt.subplots(figsize=(4.2, 3.2), layout="constrained")
+    ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
+    ax.set(**{f"{axis}scale": "log" for axis in log})
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def check_columns(table: Any, columns: Sequence[str], source: str) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(
+            f"Expected the table from {source}; got {type(table).__name__}."
+        )
+    if missing := [column for column in columns if column not in table]:
+        raise ValueError(
+            f"The table has no column {missing[0]!r}; it has {list(table.columns)}. "
+            f"Pass the table from {source}, and one of its columns."
+        )
+
+
+def curves(
+    table: pd.DataFrame, ax: Axes, by: Sequence[str], label: str | None
+) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """The rows of each curve, with its colour and label.
+
+    A sequence of levels runs from dark to light. Anything else takes the next colour.
+    """
+    keys = [key for key in by if key in table and table[key].nunique() > 1]
+    groups = list(table.groupby(keys, sort=False)) if keys else [((), table)]
+    shades = plt.colormaps["viridis"](np.linspace(0, 0.85, len(groups)))
+    for shade, (values, rows) in zip(shades, groups, strict=True):
+        names = [_name(key, value) for key, value in zip(keys, values, strict=True)]
+        drawn = len({str(line.get_color()) for line in ax.lines})
+        yield (
+            rows,
+            {
+                "color": shade if keys == ["level"] else COLOURS[drawn % len(COLOURS)],
+                "label": ", ".join([_as_text(label), *names] if label else names)
+                or None,
+            },
+        )
+
+
+def draw_mean(ax: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> None:
+    """A line, with a band for an ensemble's deviation or an estimate's error."""
+    ax.plot(rows[x], rows[y], **({"linewidth": 1.4} | style))
+    for column in (f"{y}_std", f"{y}_error"):
+        if column in rows:
+            low, high = rows[y] - rows[column], rows[y] + rows[column]
+            low = low.clip(
+                lower=min(rows[y].min(), 0)
+                if ax.get_yscale() == "linear"
+                else rows[y].min()
+            )
+            ax.fill_between(rows[x], low, high, color=style["color"], alpha=0.18, lw=0)
+
+
+def finished(ax: Axes) -> Axes:
+    count = len(ax.get_legend_handles_labels()[0])
+    if 0 < count <= 12:
+        ax.legend(frameon=False, fontsize="small", handlelength=1.4, labelspacing=0.25)
+    return ax
+
+
+def _name(key: str, value: Any) -> str:
+    if key == "level":
+        return rf"$\ell={value}$"
+    return rf"$\lambda_{{{value}}}$" if key == "mode" else _as_text(str(value))
+
+
+def _as_text(text: str) -> str:
+    """Keep Matplotlib from reading a user's dollar signs as mathematics."""
+    return text.replace("$", r"\$")
