@@ -35,7 +35,7 @@ from ._core.network import Network as Network
 from ._flow import Flow as Flow
 from ._flow import Level as Level
 from ._flow import load_flow as load_flow
-from ._io import read as read
-from ._io import write as write
+from ._io.reading import read as read
+from ._io.writing import write as write
 
 __version__: str

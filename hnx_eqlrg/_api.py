@@ -41,6 +41,7 @@ def rg_flow(
     aggregate: Aggregate | None = None,
     edge_col: Hashable = "edges",
     node_col: Hashable = "nodes",
+    ignore_direction: bool = False,
     progress: bool | None = None,
 ) -> Flow:
     """Renormalize step by step, and keep every level.
@@ -82,6 +83,8 @@ def rg_flow(
         are kept where all members agree.
     edge_col, node_col : hashable
         A DataFrame's columns of hyperedge ids and of vertex ids.
+    ignore_direction : bool
+        Treat a directed hypergraph or graph as undirected.
     progress : bool, optional
         Show a progress bar. By default long flows do, in terminals and notebooks.
 
@@ -104,7 +107,15 @@ def rg_flow(
     [34, 30, 27, 24]
     """
     options = Options(f, kappa, scheme, engine, tol, n_threads)
-    network = prepared(net, weight, edge_col, node_col)
+    network = prepared(
+        as_network(
+            net,
+            weight=weight,
+            edge_col=edge_col,
+            node_col=node_col,
+            ignore_direction=ignore_direction,
+        )
+    )
     check_aggregate(network, aggregate)
     hierarchy = run_steps(network, options, steps, n_nodes, progress)
     return Flow(hierarchy, Origin.of(net, weight), aggregate)
@@ -125,6 +136,7 @@ def renormalize(
     aggregate: Aggregate | None = None,
     edge_col: Hashable = "edges",
     node_col: Hashable = "nodes",
+    ignore_direction: bool = False,
     progress: bool | None = None,
 ) -> Any:
     """Return a smaller network on which diffusion behaves the same at late times.
@@ -161,6 +173,7 @@ def renormalize(
         aggregate=aggregate,
         edge_col=edge_col,
         node_col=node_col,
+        ignore_direction=ignore_direction,
         progress=progress,
     )[-1].network
 
@@ -221,7 +234,9 @@ def find_supernodes(
     [('a', 'b'), ('c',), ('d',), ('e',)]
     """
     options = Options(f, kappa, engine=engine, tol=tol, n_threads=n_threads)
-    network = prepared(net, weight, edge_col, node_col)
+    network = prepared(
+        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+    )
     if step := find_step(network, options):
         return Supernodes._of(network, step.partition.parent, step.t_c, step.cut)
     return Supernodes._of(network, np.arange(network.n_nodes), math.nan, math.nan)
@@ -293,7 +308,9 @@ def custom_flow(
     <Flow: 3 levels from 6 to 3 nodes, equilibrium scheme>
     """
     check_choice("scheme", scheme, SCHEMES)
-    base = network = prepared(net, weight, edge_col, node_col)
+    base = network = prepared(
+        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+    )
     check_aggregate(base, aggregate)
     origin = Origin.of(net, weight)
     steps: list[Step] = []
@@ -334,7 +351,9 @@ def laplacian(
     >>> dict(zip(nodes["id"], L.diagonal().tolist()))
     {'a': 2.0, 'b': 1.0, 'c': 1.0}
     """
-    network = prepared(net, weight, edge_col, node_col)
+    network = prepared(
+        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+    )
     return network.laplacian, network.nodes
 
 

@@ -1,8 +1,10 @@
 """`Flow` and `Level`: the results of renormalization."""
 
 import math
+import os
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
@@ -15,6 +17,9 @@ from ._core.hierarchy import Hierarchy
 from ._core.lookup import values_by_row
 from ._core.network import Network
 from ._engines import spectrum
+from ._io import flowfile
+from ._io.formats import naming
+from ._io.streams import MAX_BYTES
 
 
 class Level:
@@ -187,7 +192,6 @@ class Flow(Sequence[Level]):
         aggregate: Aggregate | None = None,
     ) -> None:
         self._hierarchy = hierarchy
-        self._origin = origin
         first = Level(hierarchy, 0, None, origin, aggregate)
         self._levels = [first] + [
             Level(hierarchy, index + 1, first, origin, aggregate)
@@ -268,8 +272,36 @@ class Flow(Sequence[Level]):
             copy=False,
         )
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole flow to one file, for :func:`load_flow`.
+
+        The file is versioned, holds no pickle, and is replaced whole or not at all.
+        It keeps ids and properties with their types; one that it cannot keep raises
+        ``TypeError``.
+        """
+        first = self[0]
+        flowfile.save(Path(path), self._hierarchy, first._origin, first._aggregate)
+
     def __repr__(self) -> str:
         return (
             f"<Flow: {len(self)} levels from {self[0].n_nodes:,} to "
             f"{self[-1].n_nodes:,} nodes, {self._hierarchy.scheme} scheme>"
         )
+
+
+def load_flow(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> Flow:
+    """Open a file from :meth:`Flow.save`.
+
+    Parameters
+    ----------
+    path : path
+    max_bytes : int
+        The most that the file may hold once decompressed; 1 GiB by default.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, cut short, or from a newer release.
+    """
+    with naming(Path(path)):
+        return Flow(*flowfile.load(Path(path), max_bytes))

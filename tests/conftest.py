@@ -17,3 +17,9 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("public data sets are absent; set HNX_EQLRG_TEST_DATA")
     return folder
+
+
+@pytest.fixture
+def sparse_only(monkeypatch):
+    """Keep the dense engine from stepping in for the sparse one on small networks."""
+    monkeypatch.setattr("hnx_eqlrg._engines.step._SMALL", 0)

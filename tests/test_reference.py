@@ -13,6 +13,7 @@ import hnx_eqlrg as eq
 
 FLOWS = sorted((Path(__file__).parent / "data" / "reference").glob("*.json"))
 both_engines = pytest.mark.parametrize("engine", ["dense", "sparse"])
+pytestmark = pytest.mark.usefixtures("sparse_only")
 
 
 @both_engines

@@ -23,7 +23,7 @@ class SpectralDimension:
     Attributes
     ----------
     value : float
-        Twice the mean heat capacity in the window.
+        Twice the median heat capacity in the window.
     t_min, t_max : float
         The fitting window.
     """
@@ -75,12 +75,13 @@ def spectral_dimension(
         low = np.minimum.accumulate(capacity[first:])
         last = first + np.count_nonzero(high - low <= flatness * (high + low)) - 1
         if decades[last] - decades[first] > decades[end] - decades[start]:
-            start, end = first, last
+            start, end = int(first), int(last)
     width = decades[end] - decades[start]
     if width < min_decades - 1e-9:
         return SpectralDimension()
-    mean = np.trapezoid(capacity[start : end + 1], decades[start : end + 1]) / width
-    return SpectralDimension(float(2 * mean), float(times[start]), float(times[end]))
+    # The median, because the ends of the window already bend away.
+    height = np.median(capacity[start : end + 1])
+    return SpectralDimension(float(2 * height), float(times[start]), float(times[end]))
 
 
 def characteristic_times(net: Any, *, prominence: float = 0.05) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._core.arrays import assemble
-from .._core.directed import in_equilibrium
+from .._core.directed import in_equilibrium, without_direction
 from .._core.network import Network
 from . import frames, graphs, hypergraphs
 
@@ -25,6 +25,7 @@ def as_network(
     weight: Hashable | None = "weight",
     edge_col: Hashable = "edges",
     node_col: Hashable = "nodes",
+    ignore_direction: bool = False,
 ) -> Network:
     """Convert any supported input to a :class:`Network`.
 
@@ -40,6 +41,8 @@ def as_network(
         weight 1.
     edge_col, node_col : hashable
         A DataFrame's columns of hyperedge ids and of vertex ids.
+    ignore_direction : bool
+        Treat a directed hypergraph or graph as undirected. Opposite edges add up.
 
     Examples
     --------
@@ -47,6 +50,13 @@ def as_network(
     >>> eq.as_network(nx.path_graph(4))
     <Network: graph, 4 nodes, 3 edges>
     """
+    network = _converted(net, weight, edge_col, node_col)
+    return without_direction(network) if ignore_direction else network
+
+
+def _converted(
+    net: Any, weight: Hashable | None, edge_col: Hashable, node_col: Hashable
+) -> Network:
     if isinstance(net, pd.DataFrame):
         return frames.from_frame(net, weight, edge_col, node_col)
     if (edge_col, node_col) != ("edges", "nodes"):
@@ -91,14 +101,8 @@ def to_networkx(net: Any) -> "networkx.Graph":
     return graphs.to_graph(network, "weight")
 
 
-def prepared(
-    net: Any,
-    weight: Hashable | None = "weight",
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-) -> Network:
-    """A network that is ready for the method: not empty, and in equilibrium form."""
-    network = as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+def prepared(network: Network) -> Network:
+    """The network, ready for the method: not empty, and in equilibrium form."""
     check_not_empty(network)
     return in_equilibrium(network)
 

@@ -68,6 +68,7 @@ def to_hypergraph(
     name = network._annotations.network.get("name")
     if not linked.any():
         return hypernetx.Hypergraph(name=name)
+    _check_sortable(network)
     rows, cols, weights = network._links()
     own = network._annotations.links
     cells = [
@@ -81,7 +82,10 @@ def to_hypergraph(
         {
             "edges": pd.Series(network.ids[cols], dtype=object),
             "nodes": pd.Series(network.ids[rows], dtype=object),
-            "weight": weights,
+            # A file's negative weights come as a property; see the HIF reader.
+            "weight": [
+                c.pop("weight", w) for c, w in zip(cells, weights.tolist(), strict=True)
+            ],
             _MISC: cells,
         }
     )
@@ -101,6 +105,18 @@ def to_hypergraph(
         misc_properties_col=_MISC,
         name=name,
     )
+
+
+def _check_sortable(network: Network) -> None:
+    for ids in np.split(network.ids, [network._n_vertices or 0]):
+        try:
+            pd.factorize(ids, sort=True)
+        except TypeError as error:
+            raise TypeError(
+                f"HyperNetX sorts its ids, and cannot sort these ({error}). Use ids "
+                "of one type, or keep the result as a Network by passing "
+                "as_network(net)."
+            ) from None
 
 
 def _stored(store: Any) -> dict[Hashable, Properties]:

@@ -145,7 +145,11 @@ def _annotated(
                 "Use a tuple of original ids, or remove the property."
             )
     annotations = Annotations(
-        members={row: tuple(value) for row, value in members.items()},
+        members={
+            row: tuple(value)
+            for row, value in members.items()
+            if list(value) != [network.ids[row]]
+        },
         nodes={row: own for row, own in properties.items() if own},
         links=links,
         network=dict(attributes or {}),

@@ -1,12 +1,24 @@
-"""Directed graphs: from rates to masses and equilibrium flows."""
+"""Direction: from rates to masses and equilibrium flows, or dropped on request."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from .annotations import shared_properties
 from .arrays import entry_rows, first_of_groups, without_diagonal
 from .errors import AccuracyError
-from .network import Network
+from .network import Network, Properties
+
+# The incidence property of a directed hypergraph, and the ends that each value means.
+DIRECTION = "direction"
+DIRECTIONS = {
+    "head": ["head"],
+    "tail": ["tail"],
+    "both": ["head", "tail"],
+    "unspecified": [],
+}
 
 _BALANCE_TOLERANCE = 1e-8
 
@@ -17,6 +29,13 @@ def in_equilibrium(network: Network) -> Network:
     Each component keeps its share of the nodes as its share of the mass.
     Undirected networks are in that form already.
     """
+    if network.is_hypergraph and any(
+        map(_has_direction, network._annotations.links.values())
+    ):
+        raise ValueError(
+            "This hypergraph is directed, and the method has no directed form for "
+            "hypergraphs. Pass ignore_direction=True to treat it as undirected."
+        )
     if not network.directed:
         return network
     components = _strong_components(network)
@@ -37,6 +56,40 @@ def in_equilibrium(network: Network) -> Network:
             "magnitude to be computed. Remove the nodes that are almost never reached."
         )
     return network._replace(adjacency=flows, mass=mass)
+
+
+def without_direction(network: Network) -> Network:
+    """Opposite edges add up. A hypergraph's incidences lose their direction."""
+    own = network._annotations
+    if network.directed:
+        links = {
+            (min(key), max(key)): shared_properties(
+                [values, own.links.get(key[::-1], values)]
+            )
+            for key, values in own.links.items()
+        }
+        adjacency = network.adjacency + network.adjacency.T
+        return network._replace(
+            adjacency=adjacency.tocsr(),
+            directed=False,
+            annotations=replace(own, links=links),
+        )
+    if not network.is_hypergraph:
+        return network
+    links = {
+        key: {
+            k: v
+            for k, v in values.items()
+            if k != DIRECTION or not _has_direction(values)
+        }
+        for key, values in own.links.items()
+    }
+    links = {key: values for key, values in links.items() if values}
+    return network._replace(annotations=replace(own, links=links))
+
+
+def _has_direction(properties: Properties) -> bool:
+    return str(properties.get(DIRECTION)) in DIRECTIONS
 
 
 def _strong_components(network: Network) -> np.ndarray:

@@ -69,7 +69,7 @@ def check_size(network: Network, arrays: int, fix: str) -> None:
         raise ValueError(
             f"Directed graphs are limited to {MAX_DIRECTED_NODES:,} nodes, because "
             f"only the dense engine handles them; this one has {network.n_nodes:,}. "
-            "Take a part of it, or ignore direction with G.to_undirected()."
+            "Take a part of it, or pass ignore_direction=True."
         )
     if not dense_fits(network.n_nodes, arrays):
         raise ValueError(

@@ -40,7 +40,7 @@ def overview(
     chosen = chosen_levels(flow, levels)
     if figure is None:
         figure = plt.figure(figsize=(11, 8.2), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2.2])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 2.2]).ravel()
     snapshots(
         flow, chosen, seed=seed, axes=top.subplots(1, len(chosen), squeeze=False)[0]
     )

@@ -82,7 +82,7 @@ def curves(
 
 def draw_mean(ax: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> None:
     """A line, with a band for an ensemble's deviation or an estimate's error."""
-    ax.plot(rows[x], rows[y], **({"linewidth": 1.4} | style))
+    ax.plot(rows[x], rows[y], linewidth=1.4, **style)
     for column in (f"{y}_std", f"{y}_error"):
         if column in rows:
             low, high = rows[y] - rows[column], rows[y] + rows[column]

@@ -161,7 +161,7 @@ def _dot(array: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _first_guess(quotient: Quotient, modes: float) -> float:
-    """A little less than the time for a spectrum that is just the Laplacian's diagonal."""
+    """A little before the time for a spectrum of just the Laplacian's diagonal."""
     rates = np.append(quotient.member_rate[:: 1 + len(quotient.classes) // 1000], 0.0)
     target = math.log(max(modes / len(quotient.classes) * len(rates), 1.5))
     start = 1 / rates.mean()

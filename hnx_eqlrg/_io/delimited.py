@@ -1,0 +1,92 @@
+"""Rows of cells in delimited text, read as people save it and written safely."""
+
+import csv
+import io
+import numbers
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+DELIMITERS = ",;\t|"
+
+# A spreadsheet runs these as formulas. An apostrophe in front keeps them text.
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^[\s#\ufeff]|\s$')
+_COMMENT = re.compile(r"[ \t]*#(?:[\s#]|$)")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    # Starts with a bare #, as both a comment and a hashtag do.
+    marked: bool = False
+
+
+def read_rows(text: str, delimiter: str, comments: bool | None) -> Iterator[Row]:
+    """The rows that are not empty. Space round a cell is dropped unless quoted.
+
+    By default a line that starts with "# " is a comment, and one that starts with
+    another "#" is marked. `comments=True` skips both, and `False` neither.
+    """
+    record: list[str] = []
+    number = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal number
+        for line in io.StringIO(text, newline=""):
+            number += 1
+            at_hash = not record and comments is not False and line.lstrip()[:1] == "#"
+            if not (at_hash and (comments or _COMMENT.match(line))):
+                record.append(line)
+                yield line
+
+    try:
+        for cells in csv.reader(
+            lines(), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
+            raw = "".join(record)
+            if '"' in raw:
+                cells = [c if _quoted(c) in raw else c.strip() for c in cells]
+            else:
+                cells = [cell.strip() for cell in cells]
+            if "'" in raw:
+                cells = [
+                    c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in cells
+                ]
+            if any(cells):
+                marked = comments is None and raw.lstrip()[0] == "#"
+                yield Row(number - len(record) + 1, cells, marked)
+            record.clear()
+    except csv.Error as error:
+        raise ValueError(
+            f"Line {number - len(record) + 1} has a stray or unclosed quotation mark "
+            f'({error}). Inside a quoted cell, write "" for one.'
+        ) from None
+
+
+def ambiguous_mark(row: Row) -> ValueError:
+    return ValueError(
+        f"Line {row.line} starts with {row.cells[0]!r}, which may be a comment or an "
+        "id. Pass comments=True to skip such lines, or comments=False to keep them."
+    )
+
+
+def format_rows(
+    rows: Iterable[Sequence[Any]], delimiter: str, *, quote_spaces: bool = False
+) -> bytes:
+    """UTF-8 that `read_rows` gives back unchanged, with no cell a formula."""
+
+    def cell(value: Any) -> str:
+        if value is None or isinstance(value, numbers.Real):
+            return "" if value is None else str(value)
+        text = str(value)
+        if _FORMULA.match(text):
+            text = "'" + text
+        needed = _NEEDS_QUOTES.search(text) or (quote_spaces and " " in text)
+        return _quoted(text) if needed else text
+
+    return "".join(delimiter.join(map(cell, row)) + "\n" for row in rows).encode()
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'

@@ -1,0 +1,196 @@
+"""Tables with a row per incidence or per pairwise edge."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from .._core.build import graph_from_links, hypergraph_from_links
+from .._core.errors import warn
+from .._core.network import Network, Properties
+from .delimited import DELIMITERS, Row, ambiguous_mark, read_rows
+from .headers import Column, Header, find_header, no_header, normalized
+from .numerals import parse_numbers
+
+# Text that is searched for a header.
+_START = 2**18
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """See `read` for the meanings."""
+
+    columns: dict[str, Column | None]
+    directed: bool | None
+    delimiter: str | None
+    decimal: str | None
+    comments: bool | None
+
+
+def find_table(
+    text: str, options: TableOptions
+) -> tuple[Header, Iterator[Row], str] | None:
+    """The header, the rows below it and the delimiter, if the text is a table."""
+    delimiters = options.delimiter or DELIMITERS + " "
+    if hint := re.match(r'"?sep=(.)"?[^\r\n]*', text):  # As Excel reads it.
+        delimiters, text = options.delimiter or hint[1], text[hint.end() :]
+    by_position = any(isinstance(column, int) for column in options.columns.values())
+    # The second attempt takes in a header that is written as a comment.
+    for uncommented in (False, True):
+        if uncommented:
+            text = _last_comment_as_row(text)
+        for delimiter in delimiters:
+            if by_position and not _has_columns(text[:_START], delimiter, options):
+                continue
+            rows = read_rows(text, delimiter, options.comments)
+            if header := find_header(_until_unreadable(rows), options.columns):
+                return header, rows, delimiter
+    return None
+
+
+def read(text: str, options: TableOptions) -> Network:
+    if not (found := find_table(text, options)):
+        raise no_header(text.strip()[:200].splitlines()[:1])
+    header, rows, delimiter = found
+    return from_rows(header, rows, options, "," if delimiter == ";" else ".")
+
+
+def from_rows(
+    header: Header, rows: Iterator[Row], options: TableOptions, usual_decimal: str
+) -> Network:
+    """Columns other than the ids and the weight become link properties, as text."""
+    used = [k for k in (header.first, header.second, header.weight) if k is not None]
+    lines, table = _checked_rows(header, rows, used)
+    weights = None
+    if (column := header.weight) is not None:
+        weights = parse_numbers(
+            [cells[column] for cells in table],
+            options.decimal,
+            usual_decimal,
+            lambda k: f"The weight in line {lines[k]}",
+        )
+    names = _property_names(header, used)
+    properties: list[Properties] = [
+        {name: cells[k] for k, name in names.items() if cells[k]}
+        for cells in (table if names else ())
+    ]
+    first, second = ([cells[k] for cells in table] for k in used[:2])
+    if header.pairwise:
+        stated = _stated_direction(properties)
+        directed = stated if options.directed is None else options.directed
+        return graph_from_links(
+            first, second, weights, directed=directed, link_properties=properties
+        )
+    if options.directed:
+        raise ValueError(
+            "directed applies only to pairwise edges, and these are incidences."
+        )
+    return hypergraph_from_links(second, first, weights, link_properties=properties)
+
+
+def to_rows(network: Network) -> Iterator[list[Any]]:
+    """The header and a row per link, with the links' properties."""
+    own = network._annotations.links
+    header = ["edges", "nodes"] if network.is_hypergraph else ["source", "target"]
+    header += ["weight", "type"] if network.directed else ["weight"]
+    names = list(dict.fromkeys(name for values in own.values() for name in values))
+    yield header + [f"link {name}" if name in header else name for name in names]
+    ids = network.ids.tolist()
+    for i, j, weight in zip(*(part.tolist() for part in network._links()), strict=True):
+        ends = [ids[j], ids[i]] if network.is_hypergraph else [ids[i], ids[j]]
+        values = own.get((i, j), {})
+        yield [
+            *ends,
+            weight,
+            *["Directed"] * network.directed,
+            *(values.get(name) for name in names),
+        ]
+
+
+def _checked_rows(
+    header: Header, rows: Iterator[Row], used: list[int]
+) -> tuple[list[int], list[list[str]]]:
+    """The line number and the cells of each row of data, padded to one width."""
+    lines: list[int] = []
+    table: list[list[str]] = []
+    width = len(header.names or ())
+    for row in rows:
+        cells = row.cells
+        if row.marked:
+            if len(cells) <= max(used) or not all(cells[k] for k in used):
+                continue
+            raise ambiguous_mark(row)
+        if cells == header.names:
+            warn(f"Line {row.line} repeats the header, and was skipped.")
+            continue
+        if header.names and any(cells[width:]):
+            raise ValueError(
+                f"Line {row.line} has more cells than the header's {width}: {cells}. "
+                "Put quotation marks round any cell that holds the delimiter."
+            )
+        cells += [""] * (max(width, max(used) + 1) - len(cells))
+        if not (cells[header.first] and cells[header.second]):
+            raise ValueError(
+                f"Line {row.line} lacks an id: {cells}. Fill it in, or remove the line."
+            )
+        if not header.names and len(used) < sum(map(bool, cells)) and not lines:
+            warn(
+                f"Line {row.line} has columns that were not asked for; they are "
+                "ignored. If one holds the weights, give its position as weight."
+            )
+        lines.append(row.line)
+        table.append(cells)
+    return lines, table
+
+
+def _property_names(header: Header, used: list[int]) -> dict[int, str]:
+    names: dict[int, str] = {}
+    for position, name in enumerate(header.names or ()):
+        # The name "weight" is the method's own, and an ignored column does not get it.
+        if position not in used and name and name != "weight":
+            names[position] = f"{name} {position}" if name in names.values() else name
+    return names
+
+
+def _stated_direction(properties: list[Properties]) -> bool:
+    """Whether a column "type" says Directed, as Gephi's does. Takes that column out."""
+    name = next(
+        (n for own in properties[:1] for n in own if normalized(str(n)) == "type"), None
+    )
+    kinds = {str(own.get(name)).casefold() for own in properties}
+    if not kinds or not kinds <= {"directed", "undirected"}:
+        return False
+    if len(kinds) > 1:
+        raise ValueError(
+            f"The column {name!r} mixes directed and undirected edges. Make them all "
+            "directed, with a row each way for the undirected ones."
+        )
+    for own in properties:
+        del own[name]
+    return kinds == {"directed"}
+
+
+def _until_unreadable(rows: Iterator[Row]) -> Iterator[Row]:
+    """With the wrong delimiter, quotation marks look misplaced."""
+    with suppress(ValueError):
+        # Not `yield from`, which would close `rows` along with this generator.
+        for row in rows:  # noqa: UP028
+            yield row
+
+
+def _has_columns(text: str, delimiter: str, options: TableOptions) -> bool:
+    needed = max(
+        column for column in options.columns.values() if isinstance(column, int)
+    )
+    rows = _until_unreadable(read_rows(text, delimiter, options.comments))
+    return len(next((row.cells for row in rows if not row.marked), [])) > needed
+
+
+def _last_comment_as_row(text: str) -> str:
+    """Uncomment the last of the comment lines that the text starts with."""
+    comments = re.match(r"(?:\s*#[^\r\n]*)+", text)
+    if not comments:
+        return text
+    start = max(comments[0].rfind("\n"), comments[0].rfind("\r")) + 1
+    return text[:start] + text[start:].lstrip("# \t")

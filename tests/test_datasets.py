@@ -1,0 +1,154 @@
+import datetime as dt
+import gzip
+import hashlib
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+import hnx_eqlrg as eq
+from hnx_eqlrg.datasets import _sources
+
+DRUG_FILES = {
+    f"NDC-classes-{part}.txt.gz": gzip.compress(text)
+    for part, text in {
+        "nverts": b"2\n2\n1\n",
+        "simplices": b"1\n2\n2\n1\n2\n",
+        "times": b"63474192000000\n61521120000000\n63474192000000\n",
+        "node-labels": b"1 first class\n2 second class\n",
+        "simplex-labels": b"new\nold\nother\n",
+    }.items()
+}
+
+
+def shape(network):
+    return *network.incidence.shape, network.incidence.nnz
+
+
+@pytest.mark.parametrize(
+    ("unique", "whole", "largest"),
+    [
+        (True, (1161, 1088, 6443), (628, 816)),
+        (False, (1161, 49_724, 156_185), (628, 42_826)),
+    ],
+)
+def test_drug_classes(shared_data, unique, whole, largest):
+    network = eq.datasets.load_drug_classes(
+        shared_data / "NDC-classes", unique=unique, as_network=True
+    )
+    assert shape(network) == whole
+    assert shape(eq.largest_component(network))[:2] == largest
+    assert "antiarrhythmic [epc]" in network.ids
+
+
+def test_qfin(shared_data):
+    def load(**options):
+        return eq.datasets.load_qfin(shared_data / "q-fin", as_network=True, **options)
+
+    network = load()
+    assert shape(network)[:2] == (6583, 6079)
+    assert shape(eq.largest_component(network))[:2] == (2352, 2899)
+    merged = eq.to_hypernetx(
+        load(years=(2010, 2010), primary_only=True, merge_names=True)
+    )
+    papers = merged.edges.properties
+    assert {date.year for date in papers["date"]} == {2010}
+    assert papers["category"].str.startswith("q-fin").all()
+    assert merged.nodes["Didier Sornette"].spellings == (
+        "D. Sornette",
+        "Didier Sornette",
+    )
+
+
+def test_published_hashes_are_those_of_the_data(shared_data):
+    for source in (_sources.DRUG_CLASSES, _sources.QFIN):
+        for name, digest in source.files.items():
+            content = (shared_data / source.folder / name).read_bytes()
+            assert hashlib.sha256(content).hexdigest() == digest
+
+
+def test_arxiv_snapshot(shared_data, tmp_path):
+    path = shared_data / "arxiv" / "kaggle_snapshot_head.jsonl"
+    records = [json.loads(line) for line in path.read_text().splitlines()]
+    hypergraph = eq.datasets.load_arxiv(path, "hep-ph", years=(2007, 2007))
+    assert set(hypergraph.edges) == {
+        r["id"] for r in records if "hep-ph" in r["categories"].split()
+    }
+    assert "C. Balázs" in hypergraph.edges["0704.0001"]
+    assert hypergraph.edges["0704.0001"].date == dt.date(2007, 4, 2)
+    primary = eq.datasets.load_arxiv(path, "math", primary_only=True)
+    assert len(primary.edges) == sum(
+        r["categories"].startswith("math.") for r in records
+    )
+    with pytest.raises(ValueError, match="No preprint"):
+        eq.datasets.load_arxiv(path, "q-fin")
+    (tmp_path / "cut.jsonl").write_bytes(path.read_bytes()[:-50])
+    with pytest.raises(ValueError, match="Line 44"):
+        eq.datasets.load_arxiv(tmp_path / "cut.jsonl", "math")
+
+
+def test_les_miserables():
+    assert eq.datasets.load_les_miserables().shape == (80, 402)
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = DRUG_FILES[self.path[1:]]
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(self.server.tamper(body))
+
+        def log_message(self, *args):
+            self.server.requests += 1
+
+    server = HTTPServer(("127.0.0.1", 0), Handler)
+    server.tamper, server.requests = bytes, 0
+    hashes = {
+        name: hashlib.sha256(body).hexdigest() for name, body in DRUG_FILES.items()
+    }
+    source = _sources.Source(
+        "NDC-classes", f"http://127.0.0.1:{server.server_port}/", hashes
+    )
+    monkeypatch.setattr(_sources, "DRUG_CLASSES", source)
+    monkeypatch.setenv("HNX_EQLRG_DATA", str(tmp_path))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_download_is_cached(server):
+    product = eq.datasets.load_drug_classes().edges[1]
+    assert (product.name, product.n_products, product.date.year) == ("old", 2, 1950)
+    assert eq.datasets.load_drug_classes(unique=False).shape == (2, 3)
+    assert server.requests == 5
+
+
+@pytest.mark.parametrize(
+    "tamper",
+    [lambda body: body[::-1], lambda body: body[:10]],
+    ids=["corrupt", "interrupted"],
+)
+def test_bad_download_is_not_kept(server, tmp_path, tamper):
+    server.tamper = tamper
+    with pytest.raises(OSError, match="Could not download"):
+        eq.datasets.load_drug_classes()
+    assert not list((tmp_path / "NDC-classes").iterdir())
+    server.tamper = bytes
+    assert eq.datasets.load_drug_classes().shape == (2, 2)
+
+
+def test_offline_error_says_what_to_put_where(server, tmp_path):
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(OSError, match="NDC-classes-times") as error:
+        eq.datasets.load_drug_classes()
+    assert str(tmp_path / "NDC-classes") in str(error.value)
+    for name, body in DRUG_FILES.items():
+        (tmp_path / "NDC-classes" / name).write_bytes(body)
+    assert eq.datasets.load_drug_classes().shape == (2, 2)

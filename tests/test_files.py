@@ -1,0 +1,224 @@
+"""HIF, GraphML, Benson's layout and saved flows."""
+
+import datetime as dt
+import decimal
+import gzip
+import json
+import warnings
+import zipfile
+from pathlib import Path
+
+import hypernetx as hnx
+import jsonschema
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import xgi
+
+import hnx_eqlrg as eq
+
+from .networks import assert_same, assert_same_groups, incidences
+
+VERSION_1 = Path(__file__).parent / "data" / "version-1.flow"
+IDS = [1, "1", (1, "a"), frozenset({2, 3}), 2.5, b"x", dt.date(2020, 1, 2), np.int16(9)]
+
+
+def varied_graph():
+    graph = nx.relabel_nodes(nx.path_graph(8), dict(enumerate(IDS)))
+    graph.add_edge(1, "1", weight=2.5, colour="red")
+    graph.nodes[2.5].update(price=decimal.Decimal("1.10"), tags=["a", (1,)], note="")
+    graph.graph["title"] = "Varied"
+    return graph
+
+
+def varied_hypergraph():
+    return eq.generators.lift_graph(varied_graph())
+
+
+@pytest.mark.parametrize("suffix", ["", ".gz", ".bz2", ".xz"])
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (varied_graph, "net.graphml"),
+        (lambda: nx.cycle_graph(12, nx.DiGraph), "net.graphml"),
+        (varied_hypergraph, "net.json"),
+        (lambda: incidences(eq.generators.ba_hypergraph(20)), "net.hif"),
+    ],
+)
+def test_written_network_continues_its_flow(tmp_path, make, name, suffix):
+    flow, path = eq.rg_flow(make(), steps=4), tmp_path / (name + suffix)
+    eq.write(flow[1].network, path)
+    back = eq.read(path, as_network=True)
+    assert back._annotations == eq.as_network(flow[1].network)._annotations
+    assert_same(eq.renormalize(back, steps=3), flow[4].network, rtol=0)
+
+
+@pytest.mark.parametrize("name", ["net.csv", "net.xlsx", "net.txt", "net-nverts.txt"])
+def test_format_without_masses_says_so(tmp_path, name):
+    with pytest.warns(UserWarning, match="cannot carry the masses"):
+        eq.write(eq.renormalize(eq.generators.ba_hypergraph(9)), tmp_path / name)
+
+
+def test_all_compliant_hif_files_are_read(shared_data):
+    paths = sorted((shared_data / "hif" / "compliant").glob("*.json"))
+    assert len(paths) == 15
+    for path in paths:
+        document = json.loads(path.read_text())
+        links = {(i["edge"], i["node"]) for i in document["incidences"]}
+        lost = {n["node"] for n in document.get("nodes", [])} - {n for _, n in links}
+        lost |= {e["edge"] for e in document.get("edges", [])} - {e for e, _ in links}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            hypergraph = eq.read(path)
+        said = " ".join(str(warning.message) for warning in caught)
+        assert isinstance(hypergraph, hnx.Hypergraph)
+        assert set(hypergraph.incidences) == links
+        assert (f"so {len(lost)} " in said) == bool(lost)
+        assert ("metadata" in said) == bool(document.get("metadata"))
+
+
+def test_all_non_compliant_hif_files_are_refused(shared_data):
+    paths = sorted((shared_data / "hif" / "non-compliant").glob("*.json"))
+    assert len(paths) == 16
+    for path in paths:
+        with pytest.raises(
+            ValueError, match=r"json: (the top|\w+\[0\]|metadata|network-type).*HIF"
+        ):
+            eq.read(path)
+
+
+def test_negative_hif_weight_is_read_but_not_renormalized(shared_data):
+    hypergraph = eq.read(
+        shared_data / "hif/compliant/single_incidence_with_weights.json"
+    )
+    assert hypergraph.incidence_matrix(weights=True).toarray().item() == -2
+    with pytest.raises(ValueError, match="is -2"):
+        eq.renormalize(hypergraph)
+
+
+def test_written_hif_is_valid_and_opens_in_xgi(shared_data, tmp_path):
+    schema = json.loads((shared_data / "hif" / "hif_schema_v0.1.0.json").read_text())
+    coarse = eq.renormalize(varied_hypergraph())
+    eq.write(coarse, tmp_path / "net.json")
+    jsonschema.validate(json.loads((tmp_path / "net.json").read_text()), schema)
+    opened = xgi.read_hif(tmp_path / "net.json")
+    assert (opened.num_nodes, opened.num_edges) == coarse.incidence.shape
+
+
+def test_directed_hypergraph_needs_asking(shared_data, tmp_path):
+    network = eq.read(shared_data / "hif" / "real" / "e-coli.json", as_network=True)
+    eq.write(network, tmp_path / "copy.json")
+    copy = eq.read(tmp_path / "copy.json", as_network=True)
+    assert copy._annotations == network._annotations
+    with pytest.raises(ValueError, match="ignore_direction=True"):
+        eq.renormalize(copy)
+    plain = eq.read(tmp_path / "copy.json", as_network=True, ignore_direction=True)
+    assert_same(eq.renormalize(copy, ignore_direction=True), eq.renormalize(plain))
+
+
+def test_benson_layout(tmp_path):
+    for part, text in [
+        ("nverts", "3\n2\n"),
+        ("simplices", "1\n2\n3\n2\n4\n"),
+        ("times", "10\n15\n"),
+    ]:
+        (tmp_path / f"x-{part}.txt").write_text(text)
+    hypergraph = eq.read(tmp_path)
+    assert hypergraph.incidence_dict == {0: [1, 2, 3], 1: [2, 4]}
+    eq.write(hypergraph, tmp_path / "y-nverts.txt.gz")
+    copy = eq.read(tmp_path / "y-simplices.txt.gz")
+    assert_same(copy, hypergraph)
+    assert copy.edges[1].time == 15
+    (tmp_path / "x-nverts.txt").write_text("3\n3\n")
+    with pytest.raises(ValueError, match="counts 6 vertices"):
+        eq.read(tmp_path / "x-nverts.txt")
+
+
+def test_graphml_defaults_apply(tmp_path):
+    graph = nx.Graph(
+        [("a", "b"), ("b", "c", {"weight": 2.0})], edge_default={"weight": 5.0}
+    )
+    nx.write_graphml_xml(graph, tmp_path / "g.graphml")
+    assert list(eq.read(tmp_path / "g.graphml").edges(data="weight")) == [
+        ("a", "b", 5),
+        ("b", "c", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.csv.gz", gzip.compress(b"0" * 10**7), "limit of 1,000,000 bytes"),
+        ("a.csv.gz", gzip.compress(b"edges,nodes\n" * 99)[:-9], "cut short"),
+        ("a.json", b"[" * 10**5, "nested beyond"),
+        (
+            "a.json",
+            b'{"incidences":[],"metadata":' + b'{"a":' * 200 + b"1" + b"}" * 201,
+            "nested beyond",
+        ),
+        ("a.json", b'{"incidences": [\n{', "Line 2"),
+        ("a.graphml", b"<a>" * 200, "nested beyond"),
+        ("a.graphml", b'<!DOCTYPE a [<!ENTITY b "c">]><a/>', "entities"),
+        ("a.graphml", b"<graphml><graph/><graph/></graphml>", "several"),
+        ("a.xlsx", b"not a workbook", "not a whole xlsx"),
+        ("a.dat", b"", "pass format"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_limits_and_damage(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        eq.read(tmp_path / name, max_bytes=10**6)
+
+
+def test_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "old.graphml"
+    path.write_text("old")
+    with pytest.raises(TypeError, match="Cannot write"):
+        eq.rg_flow(nx.Graph([(0, object())])).save(path)
+    monkeypatch.setattr("os.fsync", lambda _: 1 / 0)
+    for write in (
+        eq.rg_flow(varied_graph()).save,
+        lambda p: eq.write(varied_graph(), p),
+    ):
+        with pytest.raises(ZeroDivisionError):
+            write(path)
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [
+        ("old.graphml", "old")
+    ]
+
+
+@pytest.mark.parametrize(
+    "make", [varied_graph, varied_hypergraph, lambda: nx.cycle_graph(9, nx.DiGraph)]
+)
+def test_saved_flow_is_the_same_flow(tmp_path, make):
+    flow = eq.rg_flow(eq.renormalize(make()))
+    flow.save(tmp_path / "a.flow")
+    back = eq.load_flow(tmp_path / "a.flow")
+    pd.testing.assert_frame_equal(back.summary(), flow.summary(), check_exact=True)
+    assert list(map(type, back[0].nodes["id"])) == list(map(type, flow[0].nodes["id"]))
+    assert type(back[2].network) is type(flow[2].network)
+    assert_same(back[2].network, flow[2].network, rtol=0)
+    back.save(tmp_path / "b.flow")
+    assert (tmp_path / "a.flow").read_bytes() == (tmp_path / "b.flow").read_bytes()
+
+
+def test_version_1_file_opens_whole():
+    flow, expected = eq.load_flow(VERSION_1), eq.rg_flow(varied_graph())
+    assert_same_groups(flow, expected)
+    pd.testing.assert_frame_equal(flow.summary(), expected.summary())
+    assert nx.utils.graphs_equal(flow[0].network, expected[0].network)
+    assert set(map(type, flow[0].network)) == set(map(type, IDS))
+
+
+def test_damaged_or_newer_flow_is_refused(tmp_path):
+    path, data = tmp_path / "a.flow", VERSION_1.read_bytes()
+    for content in (b"", data[:100], data[:-30], data[:60] + b"xxxx" + data[64:]):
+        path.write_bytes(content)
+        with pytest.raises(ValueError, match="damaged or cut short"):
+            eq.load_flow(path)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("flow.json", '{"format": "hnx-eqlrg flow", "version": 2}')
+    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+        eq.load_flow(path)

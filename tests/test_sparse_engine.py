@@ -1,0 +1,134 @@
+"""The sparse engine's promise, against exact ratios along whole flows."""
+
+import _thread
+import threading
+import tracemalloc
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import hnx_eqlrg as eq
+from hnx_eqlrg import generators
+from hnx_eqlrg._engines import local
+from hnx_eqlrg._engines.local.workers import Workers
+
+from .exact import check_flow
+from .networks import assert_same_groups, reweighted, star
+
+FAMILIES = {
+    "ba": lambda: generators.ba_hypergraph(600),
+    "er": lambda: generators.er_hypergraph(600),
+    "static": lambda: generators.static_hypergraph(600),
+    "hubs on both sides": lambda: generators.static_hypergraph(
+        500, gamma_vertices=2.1, gamma_hyperedges=2.1
+    ),
+    "fragments": lambda: generators.er_hypergraph(500, mean_degree=1.0),
+    "path": lambda: nx.path_graph(700),
+    "lattice": lambda: nx.grid_2d_graph(26, 26),
+    "near complete": lambda: nx.gnp_random_graph(220, 0.95, seed=0),
+    "cliques": lambda: nx.relaxed_caveman_graph(60, 10, 0.1, seed=0),
+    "star": lambda: star(600),
+}
+
+
+@pytest.mark.usefixtures("sparse_only")
+@pytest.mark.parametrize("weights", ["tied", "uniform"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_promise(family, weights):
+    flow = eq.rg_flow(reweighted(FAMILIES[family](), weights), engine="sparse")
+    check_flow(flow, tol=1e-3)
+
+
+@pytest.mark.parametrize("family", ["ba", "er", "lattice"])
+def test_promise_with_weights_over_eight_orders(family):
+    network = reweighted(FAMILIES[family](), "wide")
+    check_flow(eq.rg_flow(network, engine="sparse", steps=8), tol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("f", "kappa", "tol"),
+    [("0.1", "4", 1e-6), ("0.3", "3", 1e-2), ("0.05", "0.1", 1e-3)],
+)
+def test_promise_with_other_options(f, kappa, tol):
+    options = {"f": float(f), "kappa": float(kappa), "tol": tol, "steps": 5}
+    flow = eq.rg_flow(FAMILIES["static"](), engine="sparse", **options)
+    check_flow(flow, tol=tol, f=f, kappa=kappa)
+
+
+def test_promise_with_binned_leaves():
+    """A hub with so many distinct leaves that they are lumped by rate."""
+    incidence = np.zeros((1300, 3))
+    incidence[:, 0] = np.random.default_rng(0).uniform(0.5, 2, 1300)
+    incidence[:20, 1] = incidence[15:30, 2] = 1
+    network = eq.Network.from_incidence(incidence)
+    check_flow(eq.rg_flow(network, engine="sparse", steps=2), tol=1e-3)
+
+
+def test_promise_on_the_drug_classes(shared_data):
+    network = eq.datasets.load_drug_classes(shared_data, as_network=True)
+    check_flow(eq.rg_flow(network, engine="sparse"), tol=1e-3)
+
+
+def test_large_star_joins_its_heaviest_leaves():
+    network = reweighted(star(20_000), "uniform")
+    (group,) = (g for g in eq.find_supernodes(network).groups if len(g) > 1)
+    weights = network.connectivity[:-1]
+    inside = np.isin(
+        np.arange(20_000), [key[1] if key == ("vertex", 0) else key for key in group]
+    )
+    assert inside.sum() == 2_002
+    assert weights[inside].min() > weights[~inside].max() * (1 - 1e-3)
+
+
+def test_memory_stays_far_below_a_square_array():
+    network = generators.ba_hypergraph(10_000)
+    eq.renormalize(generators.ba_hypergraph(200))  # Compile first.
+    tracemalloc.start()
+    flow = eq.rg_flow(network, engine="sparse", steps=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(flow) == 3
+    assert peak < 2_000 * network.n_nodes
+
+
+def test_says_when_it_cannot_keep_its_promise():
+    graph = nx.path_graph(300)
+    graph.add_edge(0, 1, weight=1e13)
+    with pytest.raises(eq.AccuracyError, match="engine='dense'"):
+        eq.renormalize(graph, engine="sparse")
+    assert_same_groups(
+        eq.rg_flow(graph, steps=1), eq.rg_flow(graph, steps=1, engine="dense")
+    )
+
+
+def test_too_many_pairs_are_refused(monkeypatch):
+    monkeypatch.setattr("hnx_eqlrg._engines.local.search.memory_limit", lambda: 10**4)
+    with pytest.raises(eq.AccuracyError, match="Too many pairs"):
+        eq.renormalize(FAMILIES["er"](), engine="sparse")
+
+
+def test_auto_picks_by_size_and_density(monkeypatch):
+    sizes, merge = [], local.merge
+    monkeypatch.setattr(
+        local, "merge", lambda n, *a: sizes.append(n.n_nodes) or merge(n, *a)
+    )
+    eq.rg_flow(nx.path_graph(250))
+    eq.rg_flow(nx.complete_graph(250), steps=1)
+    assert sizes == [250, 225, 202]
+
+
+def test_interrupt_reaches_running_kernels():
+    stopped = threading.Event()
+
+    def kernel(batches, stop):
+        _thread.interrupt_main()
+        for _ in range(6000):
+            if stop[0]:
+                stopped.set()
+            if stopped.wait(0.01):
+                return
+
+    with pytest.raises(KeyboardInterrupt), Workers(1) as workers:
+        workers.map(kernel, np.zeros(1))
+    assert stopped.wait(30)

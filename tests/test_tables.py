@@ -1,0 +1,206 @@
+"""Tables and lists, as people really save them."""
+
+import gzip
+
+import networkx as nx
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hnx_eqlrg as eq
+
+from .networks import assert_same
+
+CLEAN = "edges,nodes,weight\np1,Zoë,1.5\np1,007,2\np2,NA,0.25\np2,7,1\np2,Zoë,3\n"
+EXPECTED = pd.DataFrame(
+    {
+        "edges": ["p1", "p1", "p2", "p2", "p2"],
+        "nodes": ["Zoë", "007", "NA", "7", "Zoë"],
+        "weight": [1.5, 2, 0.25, 1, 3],
+    }
+)
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+SAVED = {
+    "clean": CLEAN.encode(),
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "decimal commas": GERMAN.encode(),
+    "sep line": ("sep=;\n" + GERMAN).encode(),
+    "headers": CLEAN.replace(
+        "edges,nodes,weight", " Hyperedge ID , VERTEX,Weight"
+    ).encode(),
+    "title": ("My table, 2024\n,,\n" + CLEAN).encode(),
+    "empty rows": CLEAN.replace("\n", "\n\n,,\n").encode(),
+    "comments": ('# a,"b\n' + CLEAN + "#end\n# p3,x,1\n").encode(),
+    "header as comment": ("# made by hand\n# " + CLEAN).encode(),
+    "windows line ends": CLEAN.replace("\n", "\r\n").encode(),
+    "old mac line ends": CLEAN.replace("\n", "\r").encode(),
+    "padding": CLEAN.replace(",", " , ").replace("\n", ",\n").encode(),
+    "quoted": ('"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1]).encode(),
+    "compressed": gzip.compress(CLEAN.encode()),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="table.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return eq.read(path, as_network=True, **options)
+
+    return read
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_same_result_however_it_is_saved(read, way):
+    assert_same(read(SAVED[way]), EXPECTED)
+
+
+def test_code_pages(read):
+    with pytest.warns(UserWarning, match="Windows-1252.*Zoë.*encoding"):
+        assert_same(read(CLEAN.encode("cp1252")), EXPECTED)
+    russian = "edges,nodes\nx,Москва\n".encode("cp1251")
+    with pytest.raises(ValueError, match=r"Line 2.*encoding"):
+        read(russian)
+    assert read(russian, encoding="cp1251").ids[0] == "Москва"
+
+
+def test_columns_on_request(read):
+    renamed = CLEAN.replace("edges,nodes,weight", "Paper,Author,Share")
+    assert_same(
+        read(renamed, edge_col="paper", node_col="author", weight="share"), EXPECTED
+    )
+    assert_same(
+        read(CLEAN.partition("\n")[2], edge_col=0, node_col=1, weight=2), EXPECTED
+    )
+    assert_same(read(CLEAN, "table.txt"), EXPECTED)
+
+
+def test_pairwise_edges(read):
+    text = "Source,Target,Type\na,b,Directed\nb,a,Directed\n"
+    assert_same(read(text), nx.DiGraph(["ab", "ba"]))
+    assert_same(read(text, directed=False), nx.MultiGraph(["ab", "ba"]))
+    assert_same(read("# FromNodeId\tToNodeId\na\tb\n", "edges.txt"), nx.Graph(["ab"]))
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "option", "weights"),
+    [
+        (
+            'edges,nodes,weight\nx,a,"1,234"\n',
+            "line 2.*decimal",
+            {"decimal": "."},
+            [1234],
+        ),
+        (
+            "edges;nodes;weight\nx;a;1.234\n",
+            "line 2.*decimal",
+            {"decimal": "."},
+            [1.234],
+        ),
+        ("edges,nodes\n#x,a\nx,a\n", "Line 2.*comments", {"comments": False}, [1, 1]),
+        ("edges,nodes\n#x,a\nx,a\n", "Line 2.*comments", {"comments": True}, [1]),
+        ("x,a\ny,a\n", "No header.*edge_col", {"edge_col": 0, "node_col": 1}, [1, 1]),
+        ("edge,node,vertex\nx,a,b\n", "Several.*node_col", {"node_col": "node"}, [1]),
+        ("edges,nodes,weight\nx,a,\n", "line 2 is missing", {"weight": None}, [1]),
+    ],
+)
+def test_ambiguity_names_the_option_that_settles_it(
+    read, text, message, option, weights
+):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+    assert read(text, **option).incidence.data.tolist() == weights
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("edges,nodes,weight\nx,a,1,5\n", "Line 2 has more cells"),
+        ("edges,nodes\nx,a\nx,\n", "Line 3 lacks an id"),
+        ('edges,nodes\nx,"a\ny,b\n', "Line 2.*quotation"),
+        ("edges,nodes,weight\nx,a,nan\n", "line 2 is 'nan'"),
+        ("edges,nodes,weight\nx,a,-1\n", "'a' in hyperedge 'x' is -1"),
+        ("edges;nodes;weight\nx;a;1,5\nx;b;2.5\n", "line 3 is '2.5'"),
+        ("", "No header"),
+    ],
+)
+def test_bad_table_names_the_place(read, text, message):
+    with pytest.raises(ValueError, match=f"table.csv: .*{message}"):
+        read(text)
+
+
+def test_thousands_are_told_from_the_other_cells(read):
+    text = "edges;nodes;weight\nx;a;1.234\nx;b;1.000,5\n"
+    assert read(text).incidence.data.tolist() == [1234, 1000.5]
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(
+        st.text("a1 '\"=+-@#,;|\t\r\né", min_size=1, max_size=4),
+        min_size=1,
+        unique=True,
+        max_size=5,
+    ),
+    st.sampled_from(["ids.csv", "ids.tsv", "ids.txt"]),
+)
+def test_any_text_reads_back_unchanged(tmp_path_factory, ids, name):
+    path = tmp_path_factory.getbasetemp() / name
+    table = pd.DataFrame({"edges": 0 if name == "ids.txt" else ids, "nodes": ids})
+    eq.write(table, path)
+    assert_same(eq.read(path, as_network=True), table)
+
+
+def test_formulas_stay_text(tmp_path):
+    table = pd.DataFrame(
+        {"edges": ["=1+1", "@x"], "nodes": ["-a", "+b"], "note": "=A1"}
+    )
+    for name in ("safe.csv", "safe.xlsx"):
+        eq.write(table, tmp_path / name)
+        assert_same(eq.read(tmp_path / name), table)
+    cells = pd.read_csv(tmp_path / "safe.csv").drop(columns="weight").to_numpy().ravel()
+    assert {cell[0] for cell in cells} == {"'"}
+    sheet = openpyxl.load_workbook(tmp_path / "safe.xlsx").active
+    assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
+
+
+def test_workbook_with_title_formats_and_several_sheets(tmp_path):
+    workbook, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    workbook.active.append(["Notes only"])
+    sheet = workbook.create_sheet("Data")
+    for row in [
+        ["Title"],
+        [],
+        ["Edges", "Nodes", "Weight"],
+        *EXPECTED.to_numpy().tolist(),
+        ["# end"],
+    ]:
+        sheet.append(row)
+    sheet["B5"], sheet["B7"], sheet["B5"].number_format = 7, 7, "000"
+    workbook.save(path)
+    assert_same(eq.read(path), EXPECTED)
+    workbook.copy_worksheet(sheet)
+    workbook.save(path)
+    with pytest.raises(ValueError, match="Choose one with sheet"):
+        eq.read(path)
+    assert_same(eq.read(path, sheet="Data"), EXPECTED)
+
+
+@pytest.mark.parametrize(
+    "text", ["a b  007\nb c\n", "# note; x\na, b, 007\r\n\r\nb,c,", "a\tb\t007\nb\tc"]
+)
+def test_one_hyperedge_per_line(read, text):
+    expected = pd.DataFrame(
+        {"edges": [0, 0, 0, 1, 1], "nodes": ["a", "b", "007", "b", "c"]}
+    )
+    assert_same(read(text, "list.txt"), expected)
+
+
+def test_list_with_two_delimiters_is_ambiguous(read):
+    with pytest.raises(ValueError, match="Name it with delimiter"):
+        read("Yi, S.;Lee, D.\n", "list.txt")
+    assert read("Yi, S.;Lee, D.\n", "list.txt", delimiter=";").n_nodes == 3
