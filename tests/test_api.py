@@ -69,7 +69,7 @@ def test_weighted_degree_is_connectivity_with_self_loops():
     "ids",
     [
         [1, "1", 2, "b", 3, "c", 4, "d"],
-        [(k, "x") for k in range(8)],
+        [(k,) * (1 + k % 2) for k in range(8)],
         [frozenset({k, "x"}) for k in range(8)],
         [dt.date(2020, 1, k + 1) for k in range(8)],
         [1, "1", (1, 2), (1,), frozenset("ab"), 2.5, b"x", dt.date(2020, 1, 1)],
@@ -80,7 +80,7 @@ def test_any_hashable_id_even_on_both_sides(ids):
     links = [(ids[k], ids[(k + step) % 8]) for k in range(8) for step in (0, 1)]
     net = pd.DataFrame(links, columns=["edges", "nodes"])
     if b"x" in ids:
-        with pytest.raises(TypeError, match=r"HyperNetX sorts.*as_network"):
+        with pytest.raises(TypeError, match=r"HyperNetX cannot.*as_network"):
             eq.renormalize(net)
         net = eq.as_network(net)
     flow = eq.rg_flow(net, steps=5)

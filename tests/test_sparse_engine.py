@@ -11,9 +11,11 @@ import pytest
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
 from hnx_eqlrg._engines import local
+from hnx_eqlrg._engines.local import search
+from hnx_eqlrg._engines.local.twins import Twins
 from hnx_eqlrg._engines.local.workers import Workers
 
-from .exact import check_flow
+from .exact import check_flow, dense_laplacian
 from .networks import assert_same_groups, reweighted, star
 
 FAMILIES = {
@@ -132,3 +134,27 @@ def test_interrupt_reaches_running_kernels():
     with pytest.raises(KeyboardInterrupt), Workers(1) as workers:
         workers.map(kernel, np.zeros(1))
     assert stopped.wait(30)
+
+
+@pytest.mark.parametrize("weights", ["tied", "wide"])
+@pytest.mark.parametrize("threshold", [2, 0.03])
+def test_intervals_hold_when_heat_comes_round_the_outside(
+    monkeypatch, weights, threshold
+):
+    monkeypatch.setattr(search, "_FIRST_THRESHOLD", threshold)
+    network = eq.largest_component(reweighted(FAMILIES["er"](), weights))
+    level = eq.rg_flow(network, steps=7)[6]
+    rates, vectors = np.linalg.eigh(dense_laplacian(level))
+    rho = (vectors * np.exp(-level.t_c * rates)) @ vectors.T
+    exact = rho / np.sqrt(np.outer(rho.diagonal(), rho.diagonal()))
+    with Workers(1) as workers:
+        twins = Twins(level.network, 1e-3, workers)
+        quotient = twins.quotient()
+        lowest = np.full(len(quotient.mass), 1 / level.n_nodes)
+        found = search.Search(quotient, level.t_c * twins.unit, lowest, workers).pairs(
+            0.0
+        )
+    truth = exact[found.first, found.second]
+    assert len(truth) > 100
+    assert (found.low <= truth + 1e-9).all()
+    assert (truth <= found.high + 1e-9).all()

@@ -68,7 +68,6 @@ def to_hypergraph(
     name = network._annotations.network.get("name")
     if not linked.any():
         return hypernetx.Hypergraph(name=name)
-    _check_sortable(network)
     rows, cols, weights = network._links()
     own = network._annotations.links
     cells = [
@@ -94,29 +93,24 @@ def to_hypergraph(
         _property_table(network, properties, linked & (network._sides == side))
         for side in (0, 1)
     )
-    return hypernetx.Hypergraph(
-        incidences,
-        edge_col="edges",
-        node_col="nodes",
-        cell_weight_col="weight",
-        misc_cell_properties_col=_MISC,
-        node_properties=vertices,
-        edge_properties=hyperedges,
-        misc_properties_col=_MISC,
-        name=name,
-    )
-
-
-def _check_sortable(network: Network) -> None:
-    for ids in np.split(network.ids, [network._n_vertices or 0]):
-        try:
-            pd.factorize(ids, sort=True)
-        except TypeError as error:
-            raise TypeError(
-                f"HyperNetX sorts its ids, and cannot sort these ({error}). Use ids "
-                "of one type, or keep the result as a Network by passing "
-                "as_network(net)."
-            ) from None
+    try:
+        return hypernetx.Hypergraph(
+            incidences,
+            edge_col="edges",
+            node_col="nodes",
+            cell_weight_col="weight",
+            misc_cell_properties_col=_MISC,
+            node_properties=vertices,
+            edge_properties=hyperedges,
+            misc_properties_col=_MISC,
+            name=name,
+        )
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            "HyperNetX cannot hold these ids: it must be able to sort them, and fails "
+            "on tuples of one length on both sides. Use other ids, or keep the result "
+            "as a Network by passing as_network(net)."
+        ) from error
 
 
 def _stored(store: Any) -> dict[Hashable, Properties]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..jit import kernel
 from .chebyshev import zero_lanes
-from .lanes import LANES, load, maximum, splat, store
+from .lanes import LANES, load, maximum, minimum, splat, store
 from .regions import DISCOUNT, Graph, Region
 
 # From a Laplace transform back to time t. Chernoff's bound is exp(DISCOUNT), and is
@@ -42,6 +42,10 @@ def border_heat(
         level = splat(TO_TIME / graph.capacity[node]) * inflow
         store(heat, far, level)
         highest, returned = maximum(highest, level), returned + level * inflow
+    # Heat may also come round the outside, from a hotter part of the border.
+    for far, node in enumerate(region.border):
+        round_about = splat(graph.uptake[node]) * highest
+        store(heat, far, minimum(load(heat, far) + round_about, highest))
     result = np.empty((2, LANES))
     store(result, 0, highest)
     store(result, 1, returned)

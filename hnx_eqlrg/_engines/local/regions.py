@@ -22,10 +22,12 @@ class Graph(NamedTuple):
     weight: np.ndarray
     # By link: the fraction of a node's heat that shows at the far end.
     share: np.ndarray
-    # By node: the mass, the Laplacian's diagonal and the heat capacity.
+    # By node: the mass, the Laplacian's diagonal, the heat capacity, and the largest
+    # share that it takes from a neighbour.
     mass: np.ndarray
     rate: np.ndarray
     capacity: np.ndarray
+    uptake: np.ndarray
 
 
 class Workspace(NamedTuple):
@@ -80,10 +82,11 @@ def graph_at(
     for node in range(len(mass)):
         for link in range(indptr[node], indptr[node + 1]):
             capacity[node] += weight[link] / (discount + rate[indices[link]])
-    share = np.empty(len(weight), np.float32)
-    for link in range(len(weight)):
-        share[link] = weight[link] / (weight[link] + discount * capacity[indices[link]])
-    return Graph(indptr, indices, weight, share, mass, rate, capacity)
+    share, uptake = np.empty(len(weight), np.float32), np.zeros(len(mass))
+    for link, far in enumerate(indices):
+        share[link] = weight[link] / (weight[link] + discount * capacity[far])
+        uptake[far] = max(uptake[far], share[link])
+    return Graph(indptr, indices, weight, share, mass, rate, capacity, uptake)
 
 
 @kernel

@@ -41,8 +41,8 @@ class Search:
         order = np.argsort(least)
         seniority, beyond = np.empty(size), np.empty(size)
         seniority[order] = np.arange(size)
-        uptake = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(least)
-        beyond[order[::-1]] = np.maximum.accumulate(uptake[order[::-1]])
+        follows = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(least)
+        beyond[order[::-1]] = np.maximum.accumulate(follows[order[::-1]])
         self._request = Request(
             threshold=np.full(size, _FIRST_THRESHOLD),
             floor=np.full(size, _FIRST_FLOOR),
