@@ -137,7 +137,7 @@ def test_interrupt_reaches_running_kernels():
 
 
 @pytest.mark.parametrize("weights", ["tied", "wide"])
-@pytest.mark.parametrize("threshold", [2, 0.03])
+@pytest.mark.parametrize("threshold", [2.0, 0.03])
 def test_intervals_hold_when_heat_comes_round_the_outside(
     monkeypatch, weights, threshold
 ):

@@ -53,7 +53,7 @@ def _link(
     width = (1 + tol) ** 0.25 - 1
     cut_low = 0.0
     while True:
-        pairs = search.pairs(floor=cut_low / 2)
+        pairs = search.pairs(floor=0.99 * cut_low)
         cut_low, cut_high = workers.together(
             partial(linkage.cut, pairs, pairs.low),
             partial(linkage.cut, pairs, pairs.high),

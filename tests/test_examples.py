@@ -1,0 +1,64 @@
+"""Every script in examples/ runs, and prints what it is for."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def run(script, *arguments):
+    command = [sys.executable, EXAMPLES / script, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    return result.stdout
+
+
+def test_hypernetx_workflow(tmp_path):
+    assert "Valjean" in run("hypernetx_workflow.py", tmp_path / "picture.png")
+    assert (tmp_path / "picture.png").stat().st_size > 10_000
+
+
+def test_drug_classes(shared_data):
+    merges = re.findall(r"(\d+) merges", run("drug_classes.py", shared_data))
+    assert sum(map(int, merges)) == 628 - 1
+
+
+def test_networkx_lift():
+    lifted, direct, error = map(float, re.findall(r"\d+\.\d+", run("networkx_lift.py")))
+    assert lifted > 0.95 * direct
+    assert error < 10
+
+
+def test_real_data(shared_data):
+    lines = run("real_data.py", shared_data).splitlines()
+    assert lines[0].endswith(f"{2 * 6443 / (1161 + 1088):.4f}")
+    assert ["to (1, 1)" in line for line in lines] == [False, True, False, True]
+
+
+def test_reproduce_paper(tmp_path):
+    run("reproduce_paper.py", "--quick", "--no-data", "--jobs", 1, "--output", tmp_path)
+    assert len(list(tmp_path.glob("*.png"))) == 13
+    assert "eta_degree" in (tmp_path / "measurements.txt").read_text()
+
+
+@pytest.mark.parametrize("name", ["drugs", "qfin"])
+def test_reproduce_paper_on_real_data(tmp_path, shared_data, name):
+    figure = f"supplement-{name}"
+    run(
+        "reproduce_paper.py",
+        "--quick",
+        "--data",
+        shared_data,
+        "--output",
+        tmp_path,
+        figure,
+    )
+    assert [path.stem for path in tmp_path.glob("*.png")] == [figure]
+
+
+def test_benchmark():
+    assert run("benchmark.py", "paper", "--scale", 0.02).count(" times") == 2
