@@ -1,14 +1,15 @@
 """Draw the figures of the paper and its supplement, and test its claims.
 
-    python examples/reproduce_paper.py --quick             # a minute, rough
-    python examples/reproduce_paper.py                     # V = E = 2,000, 20 realizations
-    python examples/reproduce_paper.py --realizations 1000 # the paper's own size
+    reproduce_paper.py --quick              a minute, rough
+    reproduce_paper.py                      V = E = 2,000 and 20 realizations
+    reproduce_paper.py --realizations 1000  the size of the paper
 
 Ensembles keep checkpoints in the output folder, so a stopped run resumes. The two
 data sets are downloaded unless --data names their folder.
 """
 
 import argparse
+import dataclasses
 import functools
 import itertools
 import string
@@ -49,17 +50,32 @@ class Study:
         self.comparisons = functools.cache(self._comparisons)
 
     def _ensemble(self, model, scheme="equilibrium", kappa=4):
-        size = self.options.size
-        return eq.ensemble(
+        size, usual = self.options.size, (scheme, kappa) == ("equilibrium", 4)
+        result = eq.ensemble(
             functools.partial(make, model, size),
             self.options.realizations,
             scheme=scheme,
             kappa=kappa,
-            levels=self.levels,
+            levels=self.levels if usual else self.levels[1:],
             n_jobs=self.options.jobs,
             checkpoint=self.options.output
-            / f"checkpoints/{model}-{size}-{scheme}-{kappa}",
+            / "checkpoints"
+            / f"{model}-{size}-{scheme}-{kappa}",
         )
+        if usual:
+            return result
+        # Level 0 is the costliest, and the same whatever the options.
+        tables = {
+            name: pd.concat(
+                [
+                    getattr(self.ensemble(model), name).query("level == 0"),
+                    getattr(result, name),
+                ],
+                ignore_index=True,
+            )
+            for name in ("thermodynamics", "distributions", "degree_by_size")
+        }
+        return dataclasses.replace(result, **tables)
 
     def _comparisons(self, model):
         seeds = range(min(self.options.realizations, 20))
