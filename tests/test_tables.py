@@ -65,6 +65,8 @@ def test_code_pages(read):
     russian = "edges,nodes\nx,Москва\n".encode("cp1251")
     with pytest.raises(ValueError, match=r"Line 2.*encoding"):
         read(russian)
+    with pytest.raises(ValueError, match="code page is unclear"):
+        read("edges,nodes\nx,表ズア\n".encode("cp932"))
     assert read(russian, encoding="cp1251").ids[0] == "Москва"
 
 

@@ -137,7 +137,7 @@ def _unmarked_encoding(start: bytes) -> str:
 def _western(data: bytes, problem: str) -> str:
     """Windows-1252, unless the text looks like another script or a mixture."""
     text = data.decode("cp1252", errors="replace")
-    if re.search("\ufffd|[\xa1-\xff]{4}|Ã[\xa0-\xbf]", text):
+    if re.search("[\ufffdƒ]|[^\x00-\x7f]{4}|Ã[\xa0-\xbf]", text):
         raise ValueError(
             f"{problem}, and its code page is unclear. Name it with encoding, such as "
             "'cp1250', 'cp1251' or 'shift_jis'."

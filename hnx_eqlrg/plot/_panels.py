@@ -156,8 +156,7 @@ def state_error(
     for order, (rows, style) in enumerate(curves(table, ax, ["scheme"], None)):
         if band:
             moments = rows.groupby("t", as_index=False)["delta_x"].agg(["mean", "std"])
-            moments = moments.rename(columns={"std": "mean_std"})
-            low, high = (moments["mean"] + k * moments["mean_std"] for k in (-1, 1))
+            low, high = (moments["mean"] + k * moments["std"] for k in (-1, 1))
             ax.plot(moments["t"], moments["mean"], **style)
             ax.fill_between(
                 moments["t"], low, high, color=style["color"], alpha=0.25, lw=0
@@ -167,7 +166,7 @@ def state_error(
             lines = rows.pivot(index="t", columns="row", values="delta_x")
             _bundle(ax, lines, style["color"], zorder=2 - order / 100)
             ax.plot([], [], **style)
-    return finished(ax)
+    return finished(ax, "upper left")
 
 
 def fidelity(

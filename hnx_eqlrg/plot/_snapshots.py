@@ -113,23 +113,24 @@ def _draw(ax: Axes, level: Level, points: np.ndarray, mass: np.ndarray) -> None:
         thin = np.clip(12 / len(relative) ** 0.5, 0.12, 0.9)
         links = LineCollection(
             list(np.stack([centres[a[between]], centres[b[between]]], axis=1)),
-            linewidths=np.minimum(thin * relative, 6),
+            linewidths=np.clip(thin * relative, thin / 2, 5),
             colors="0.45",
             alpha=float(np.clip(40 / len(relative) ** 0.5, 0.25, 0.7)),
             rasterized=dense,
             zorder=1,
         )
         ax.add_collection(links)
-    area = min(1800 / network.n_nodes, 40) * network.mass
+    area = min(1300 / network.n_nodes, 50) * network.mass
     for side, marker in enumerate("o^"):
         shown = network._sides == side
         ax.scatter(
             centres[shown, 0],
             centres[shown, 1],
-            s=np.maximum(area[shown], 0.8),
+            s=np.maximum(area[shown], min(150 / network.n_nodes + 0.6, 5)),
             marker=marker,
             color=COLOURS[side],
-            linewidths=0,
-            alpha=0.9,
+            edgecolors="white",
+            linewidths=np.clip((area[shown] - 15) / 100, 0, 0.6),
+            zorder=3 - side,
             rasterized=dense,
         )

@@ -94,10 +94,10 @@ def draw_mean(ax: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> Non
             ax.fill_between(rows[x], low, high, color=style["color"], alpha=0.18, lw=0)
 
 
-def finished(ax: Axes) -> Axes:
+def finished(ax: Axes, corner: Any = "best") -> Axes:
     count = len(ax.get_legend_handles_labels()[0])
     if 0 < count <= 12:
-        ax.legend(frameon=False, fontsize="small", handlelength=1.4, labelspacing=0.25)
+        ax.legend(loc=corner, frameon=False, fontsize="small", handlelength=1.4, labelspacing=0.25)
     return ax
 
 
