@@ -79,8 +79,9 @@ def rg_flow(
         core. It does not change the groups.
     aggregate : dict, optional
         For a node property, how to combine the values of a supernode's members:
-        a function of a list, or a pandas name such as ``"sum"``. Other properties
-        are kept where all members agree.
+        a function of a list, or ``"sum"``, ``"mean"``, ``"median"``, ``"min"``,
+        ``"max"``, ``"count"``, ``"nunique"``, ``"any"`` or ``"all"``. Other
+        properties are kept where all members agree.
     edge_col, node_col : hashable
         A DataFrame's columns of hyperedge ids and of vertex ids.
     ignore_direction : bool
@@ -91,7 +92,8 @@ def rg_flow(
     Returns
     -------
     Flow
-        The input at index 0. Without `steps` or `n_nodes`, it goes on until
+        The input at index 0; a directed one has its equilibrium flows as weights
+        there. Without `steps` or `n_nodes`, it goes on until
         nothing is left to merge.
 
     Raises
@@ -368,7 +370,8 @@ def largest_component(
 
     Vertices and hyperedges both count, and a tie goes to the first id. For a
     directed graph it is the largest strongly connected component. The parameters
-    are those of :func:`as_network`; `weight` only decides which links exist.
+    are those of :func:`as_network`. A NetworkX graph keeps all its attributes; any
+    other result has the weights that `weight` selects.
 
     Examples
     --------
@@ -385,7 +388,5 @@ def largest_component(
         graph, kept = net.copy(), set(network.ids[keep])
         graph.remove_nodes_from([node for node in net if node not in kept])
         return graph
-    if weight is None:
-        network = as_network(net, edge_col=edge_col, node_col=node_col)
     annotations = selected_annotations(network, keep)
     return origin.export(network._subnetwork(keep)._replace(annotations=annotations))

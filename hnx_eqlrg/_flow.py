@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, overload
@@ -213,6 +213,15 @@ class Flow(Sequence[Level]):
                 f"There is no level {index}; this flow has levels 0 to {len(self) - 1}."
             ) from None
 
+    def _chosen(self, levels: Iterable[int] | None) -> list[Level]:
+        if levels is None:
+            return self._levels
+        if not isinstance(levels, Iterable):
+            raise TypeError(f"levels must be a list, such as [{levels!r}].")
+        if not (chosen := [self[index] for index in levels]):
+            raise ValueError("levels is empty. List at least one level, or omit it.")
+        return chosen
+
     def summary(self, *, spectrum: bool = True) -> pd.DataFrame:
         """A table with a row per level.
 
@@ -244,12 +253,12 @@ class Flow(Sequence[Level]):
             rows.append(row)
         return pd.DataFrame(rows).rename_axis("level")
 
-    def membership(self, levels: Sequence[int] | None = None) -> pd.DataFrame:
+    def membership(self, levels: Iterable[int] | None = None) -> pd.DataFrame:
         """The id of each input node's supernode at each level.
 
         Parameters
         ----------
-        levels : sequence of int, optional
+        levels : iterable of int, optional
             The levels to include; by default all.
 
         Returns
@@ -259,7 +268,7 @@ class Flow(Sequence[Level]):
             ``id``, and a column per level.
         """
         base = self._hierarchy.base
-        chosen = self._levels if levels is None else [self[index] for index in levels]
+        chosen = self._chosen(levels)
         table = np.empty((len(chosen), base.n_nodes), dtype=object)
         for column, level in zip(table, chosen, strict=True):
             column[:] = level._arrays.ids[level.assignment]

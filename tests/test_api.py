@@ -288,3 +288,15 @@ def test_dense_engine_ranks_ratios_far_below_rounding():
     graph = nx.Graph([(k, k + 1, {"weight": w}) for k, w in enumerate(weights)])
     found = eq.find_supernodes(graph, f=0.6, kappa=0.2)
     assert found.groups == [(0, 1, 2, 3), (4, 5)]
+
+
+def test_membership_column_is_a_partition():
+    flow = eq.rg_flow(eq.generators.ba_hypergraph(6))
+    coarse = eq.coarse_grain(flow[0].network, flow.membership()[9])
+    assert sorted(coarse.mass) == pytest.approx(sorted(flow[9].nodes["mass"]))
+
+
+def test_timestamps_as_ids_and_an_ordinary_direction_column(table):
+    days = pd.to_datetime(table["edges"].map(ord), unit="D")
+    coarse = eq.renormalize(table.assign(edges=days, direction=["both", *"abcdef"]))
+    assert set(coarse.edges) == set(days)

@@ -222,3 +222,9 @@ def test_damaged_or_newer_flow_is_refused(tmp_path):
         archive.writestr("flow.json", '{"format": "hnx-eqlrg flow", "version": 2}')
     with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
         eq.load_flow(path)
+
+
+def test_graphml_keeps_the_names_that_networkx_reserves(tmp_path):
+    graph = nx.Graph(["ab"], id="mine", node_default={}, edge_default={})
+    eq.write(graph, tmp_path / "g.graphml")
+    assert eq.read(tmp_path / "g.graphml").graph == graph.graph

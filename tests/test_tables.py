@@ -40,6 +40,7 @@ SAVED = {
     "old mac line ends": CLEAN.replace("\n", "\r").encode(),
     "padding": CLEAN.replace(",", " , ").replace("\n", ",\n").encode(),
     "quoted": ('"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1]).encode(),
+    "space after quotes": CLEAN.replace("p1", '"p1" ').encode(),
     "compressed": gzip.compress(CLEAN.encode()),
 }
 
@@ -206,3 +207,39 @@ def test_list_with_two_delimiters_is_ambiguous(read):
     with pytest.raises(ValueError, match="Name it with delimiter"):
         read("Yi, S.;Lee, D.\n", "list.txt")
     assert read("Yi, S.;Lee, D.\n", "list.txt", delimiter=";").n_nodes == 3
+
+
+def test_data_is_not_taken_for_a_header(read, tmp_path):
+    assert read("a b c\nu v\nx y\n", "list.txt").incidence.shape == (7, 3)
+    with pytest.raises(ValueError, match="No header"):
+        read("author1,author2\na,b\nu,v\nv,w\n")
+    with pytest.raises(ValueError, match="format='list'"):
+        read("a b\nsource target\nc d\n", "list.txt")
+    with pytest.warns(UserWarning, match="Lines 1 to 2.*titles"):
+        read("a,b\nb,c\nsource,target\nc,d\n")
+    table = pd.DataFrame({"edges": [0, 0, 1], "nodes": ["source", "target", "x"]})
+    eq.write(table, tmp_path / "ours.txt")
+    assert_same(eq.read(tmp_path / "ours.txt"), table)
+
+
+def test_title_is_not_taken_for_a_header(read):
+    assert_same(read("Links from A to B\nsource target\na b\n"), nx.Graph(["ab"]))
+    assert_same(read("Nodes, edges\n" + GERMAN), EXPECTED)
+
+
+def test_direction_is_never_lost_or_invented(read, tmp_path):
+    with pytest.raises(ValueError, match="only some edges"):
+        read("source,target,type\na,b,Directed\nb,a,\n")
+    eq.write(nx.Graph([("a", "b", {"type": "directed"})]), tmp_path / "g.csv")
+    assert not eq.read(tmp_path / "g.csv").is_directed()
+
+
+def test_weights_are_not_ignored_silently(read):
+    with pytest.warns(UserWarning, match="Weight .kg.' is not used"):
+        read(CLEAN.replace("weight", "Weight (kg)"))
+    with pytest.warns(UserWarning, match="'Weight' is not used"):
+        eq.as_network(
+            EXPECTED.rename(columns=str.title), edge_col="Edges", node_col="Nodes"
+        )
+    with pytest.warns(UserWarning, match="not asked for"):
+        read("a,b\nb,c,4\n", source_col=0, target_col=1)

@@ -34,9 +34,7 @@ def by_level(
     """One table for the levels of a flow, or for one level or network."""
     if isinstance(net, Flow):
         _check_no_weight(weight)
-        chosen = list(net) if levels is None else [net[index] for index in levels]
-        if not chosen:
-            raise ValueError("levels is empty. List at least one level, or omit it.")
+        chosen = net._chosen(levels)
     elif levels is not None:
         raise TypeError("levels applies only to a Flow; omit it, or pass rg_flow(net).")
     else:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.build import hypergraph_from_links
+from .._core.errors import warn_of_unused_weights
 from .._core.network import Network, Properties
 
 
@@ -15,6 +16,7 @@ def from_frame(
     """Columns other than the ids and the weight become incidence properties."""
     columns = list(frame.columns)
     if weight == "weight" and weight not in columns:
+        warn_of_unused_weights(c for c in columns if c not in (edge_col, node_col))
         weight = None
     if edge_col == node_col:
         raise ValueError(
@@ -27,7 +29,7 @@ def from_frame(
         if columns.count(column) != 1:
             raise ValueError(
                 f"The DataFrame needs exactly one column {column!r}; it has {columns}. "
-                f"Name the right column with {option}=."
+                f"Name the right column with {option}=, in as_network if need be."
             )
     others = frame.drop(columns=[*used.values(), "weight"], errors="ignore")
     return hypergraph_from_links(

@@ -4,6 +4,7 @@ The public accessors are slow, ignore weights or fail on tuple ids. A store may
 hold rows of removed items, and omits items that have no properties.
 """
 
+import warnings
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
@@ -94,17 +95,20 @@ def to_hypergraph(
         for side in (0, 1)
     )
     try:
-        return hypernetx.Hypergraph(
-            incidences,
-            edge_col="edges",
-            node_col="nodes",
-            cell_weight_col="weight",
-            misc_cell_properties_col=_MISC,
-            node_properties=vertices,
-            edge_properties=hyperedges,
-            misc_properties_col=_MISC,
-            name=name,
-        )
+        with warnings.catch_warnings():
+            # About how HyperNetX indexes ids such as timestamps.
+            warnings.filterwarnings("ignore", "Dtype inference", FutureWarning)
+            return hypernetx.Hypergraph(
+                incidences,
+                edge_col="edges",
+                node_col="nodes",
+                cell_weight_col="weight",
+                misc_cell_properties_col=_MISC,
+                node_properties=vertices,
+                edge_properties=hyperedges,
+                misc_properties_col=_MISC,
+                name=name,
+            )
     except (TypeError, ValueError) as error:
         raise TypeError(
             "HyperNetX cannot hold these ids: it must be able to sort them, and fails "
@@ -127,6 +131,8 @@ def _node_properties(store: Any, present: list[Hashable]) -> dict[Hashable, Prop
     stored = _stored(store)
     default: Properties = {"weight": store.default_properties["weight"]}
     table = {uid: stored.get(uid, default) for uid in dict.fromkeys(present)}
+    for own in table.values():
+        own.pop("_level", None)  # Left by HyperNetX when a property is set.
     # HyperNetX gives every node a weight. If all are 1, the user gave none.
     if all(own.get("weight", 1) == 1 for own in table.values()):
         for own in table.values():

@@ -12,6 +12,8 @@ from .network import Annotations, Network, Properties
 
 Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
 
+_REDUCTIONS = ("sum", "mean", "median", "min", "max", "count", "nunique", "any", "all")
+
 
 def shared_properties(tables: Sequence[Properties]) -> Properties:
     """The properties on which all the tables agree."""
@@ -37,11 +39,14 @@ def check_aggregate(network: Network, aggregate: Aggregate | None) -> None:
                 f"aggregate names {name!r}, which no node has. "
                 f"The properties are {sorted(known, key=repr)}."
             )
-        if not (callable(how) or (isinstance(how, str) and hasattr(pd.Series, how))):
+        if not (callable(how) or (isinstance(how, str) and how in _REDUCTIONS)):
             raise ValueError(
                 f"Cannot aggregate {name!r} by {how!r}. Use a function of a list, "
-                "or the name of a pandas reduction such as 'sum' or 'mean'."
+                f"or one of {', '.join(_REDUCTIONS)}."
             )
+        # Fail now rather than after the flow.
+        if not callable(how):
+            _aggregated(list(network._annotations.nodes.values()), {name: how})
 
 
 def merged_annotations(
@@ -108,7 +113,13 @@ def _aggregated(tables: list[Properties], aggregate: Aggregate | None) -> Proper
     result = {}
     for name, how in (aggregate or {}).items():
         if values := [table[name] for table in tables if name in table]:
-            value = how(values) if callable(how) else pd.Series(values).agg(how)
+            try:
+                value = how(values) if callable(how) else pd.Series(values).agg(how)
+            except TypeError as error:
+                raise TypeError(
+                    f"Cannot aggregate {name!r} by {how!r} ({str(error)[:80]}). Choose "
+                    "a reduction that suits its values."
+                ) from error
             result[name] = value.item() if isinstance(value, np.number) else value
     return result
 

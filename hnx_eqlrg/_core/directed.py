@@ -9,7 +9,7 @@ from scipy.sparse.linalg import spsolve
 from .annotations import shared_properties
 from .arrays import entry_rows, first_of_groups, without_diagonal
 from .errors import AccuracyError
-from .network import Network, Properties
+from .network import Network
 
 # The incidence property of a directed hypergraph, and the ends that each value means.
 DIRECTION = "direction"
@@ -29,12 +29,11 @@ def in_equilibrium(network: Network) -> Network:
     Each component keeps its share of the nodes as its share of the mass.
     Undirected networks are in that form already.
     """
-    if network.is_hypergraph and any(
-        map(_has_direction, network._annotations.links.values())
-    ):
+    if _is_directed_hypergraph(network):
         raise ValueError(
-            "This hypergraph is directed, and the method has no directed form for "
-            "hypergraphs. Pass ignore_direction=True to treat it as undirected."
+            f"This hypergraph's incidences have a {DIRECTION!r}, and the method has no "
+            "directed form for hypergraphs. Pass ignore_direction=True to as_network, "
+            "renormalize or rg_flow to treat it as undirected."
         )
     if not network.directed:
         return network
@@ -74,22 +73,20 @@ def without_direction(network: Network) -> Network:
             directed=False,
             annotations=replace(own, links=links),
         )
-    if not network.is_hypergraph:
+    if not _is_directed_hypergraph(network):
         return network
     links = {
-        key: {
-            k: v
-            for k, v in values.items()
-            if k != DIRECTION or not _has_direction(values)
-        }
+        key: {name: value for name, value in values.items() if name != DIRECTION}
         for key, values in own.links.items()
     }
     links = {key: values for key, values in links.items() if values}
     return network._replace(annotations=replace(own, links=links))
 
 
-def _has_direction(properties: Properties) -> bool:
-    return str(properties.get(DIRECTION)) in DIRECTIONS
+def _is_directed_hypergraph(network: Network) -> bool:
+    links = network._annotations.links.values() if network.is_hypergraph else ()
+    found = {str(values[DIRECTION]) for values in links if DIRECTION in values}
+    return bool(found) and found <= DIRECTIONS.keys()
 
 
 def _strong_components(network: Network) -> np.ndarray:

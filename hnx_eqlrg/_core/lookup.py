@@ -50,6 +50,7 @@ def node_keys(network: Network) -> list[Hashable]:
 
 def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
     """Each row's group (0, 1, 2, ...). Nodes that are not listed stay alone."""
+    find, sides = RowFinder(network), network._sides
     if isinstance(groups, Mapping | pd.Series):
         by_label: dict[Hashable, list[Hashable]] = {}
         for key, label in groups.items():
@@ -58,14 +59,14 @@ def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
                     f"groups gives {key!r} the label {label!r}. Map each id to one "
                     "label, or pass a list of groups such as list(groups.values())."
                 )
-            by_label.setdefault(label, []).append(key)
+            # One label may serve a group of vertices and one of hyperedges.
+            by_label.setdefault((sides[find(key)], label), []).append(key)
         groups = by_label.values()
     if isinstance(groups, str) or not isinstance(groups, Iterable):
         raise TypeError(
             f"groups must be a list of groups of ids, or a dict from id to label; "
             f"got {groups!r}."
         )
-    find, sides = RowFinder(network), network._sides
     labels = np.full(network.n_nodes, -1)
     count = 0
     for group in groups:
@@ -103,7 +104,7 @@ def values_by_row(network: Network, values: Any) -> np.ndarray:
         find = RowFinder(network)
         array = np.zeros(size)
         for key, value in values.items():
-            array[find(key)] = value
+            array[find(key)] = float(value)
         return array
     array = np.asarray(values, dtype=float)
     if array.ndim not in (1, 2) or len(array) != size:

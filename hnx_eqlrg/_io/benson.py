@@ -1,9 +1,10 @@
 """Benson's layout: NAME-nverts.txt and NAME-simplices.txt, with labels and times."""
 
+import numbers
 import re
 from collections.abc import Hashable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,14 +94,13 @@ def write(network: Network, path: Path) -> dict[Path, bytes]:
         " ".join(str(own.get(row, {}).get("label", uid)).splitlines())
         for row, uid in enumerate(network.ids)
     ]
-    times = [own.get(row, {}).get("time") for row in range(split, network.n_nodes)]
     parts = {
         "nverts": np.diff(columns.indptr).tolist(),
         "simplices": (columns.indices + 1).tolist(),
         "node-labels": [f"{k} {label}" for k, label in enumerate(labels[:split], 1)],
         "simplex-labels": labels[split:],
     }
-    if all(isinstance(time, int) for time in times):
+    if times := _times(network):
         parts["times"] = times
     files = {
         names[part]: "".join(f"{value}\n" for value in values).encode()
@@ -112,6 +112,25 @@ def write(network: Network, path: Path) -> dict[Path, bytes]:
                 f"{old} would be read with the new files. Remove it first."
             )
     return files
+
+
+def unwritten_properties(network: Network) -> set[Hashable]:
+    timed, sides = bool(_times(network)), network._sides
+    return {
+        name
+        for row, own in network._annotations.nodes.items()
+        for name in own
+        if name != "label" and not (name == "time" and timed and sides[row])
+    }
+
+
+def _times(network: Network) -> list[Any]:
+    """The hyperedges' times, if all are integers."""
+    own = network._annotations.nodes
+    times = [
+        own.get(row, {}).get("time") for row in np.flatnonzero(network._sides).tolist()
+    ]
+    return times if all(isinstance(time, numbers.Integral) for time in times) else []
 
 
 def file_names(path: Path) -> dict[str, Path]:

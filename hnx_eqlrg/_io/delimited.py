@@ -12,7 +12,7 @@ DELIMITERS = ",;\t|"
 # A spreadsheet runs these as formulas. An apostrophe in front keeps them text.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^[\s#\ufeff]|\s$')
-_COMMENT = re.compile(r"[ \t]*#(?:[\s#]|$)")
+COMMENT = re.compile(r"[ \t]*#(?:[\s#]|$)")
 
 
 class Row(NamedTuple):
@@ -30,22 +30,26 @@ def read_rows(text: str, delimiter: str, comments: bool | None) -> Iterator[Row]
     """
     record: list[str] = []
     number = 0
+    # csv's strict mode would also refuse a space after a closing quotation mark.
+    mark = re.escape(delimiter)
+    cell = rf'(?: *"[^"]*+(?:""[^"]*+)*+" *?|(?! *")[^{mark}\r\n]*+)'
+    well_quoted = re.compile(rf"(?>{cell}{mark})*{cell}[\r\n]*")
 
     def lines() -> Iterator[str]:
         nonlocal number
         for line in io.StringIO(text, newline=""):
             number += 1
             at_hash = not record and comments is not False and line.lstrip()[:1] == "#"
-            if not (at_hash and (comments or _COMMENT.match(line))):
+            if not (at_hash and (comments or COMMENT.match(line))):
                 record.append(line)
                 yield line
 
     try:
-        for cells in csv.reader(
-            lines(), delimiter=delimiter, skipinitialspace=True, strict=True
-        ):
+        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
             raw = "".join(record)
             if '"' in raw:
+                if not well_quoted.fullmatch(raw):
+                    raise csv.Error("a quotation mark is stray or unclosed")
                 cells = [c if _quoted(c) in raw else c.strip() for c in cells]
             else:
                 cells = [cell.strip() for cell in cells]
@@ -59,8 +63,8 @@ def read_rows(text: str, delimiter: str, comments: bool | None) -> Iterator[Row]
             record.clear()
     except csv.Error as error:
         raise ValueError(
-            f"Line {number - len(record) + 1} has a stray or unclosed quotation mark "
-            f'({error}). Inside a quoted cell, write "" for one.'
+            f"Line {number - len(record) + 1} cannot be read: {error}. Close every "
+            'quoted cell, and write "" for a quotation mark inside one.'
         ) from None
 
 

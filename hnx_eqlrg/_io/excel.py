@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._core.network import Network
-from .delimited import Row
+from .delimited import COMMENT, Row
 from .headers import find_header, no_header
 from .streams import DAMAGE, check_size
 from .tables import TableOptions, from_rows
@@ -51,8 +51,10 @@ def write(rows: Iterable[Sequence[Any]]) -> bytes:
                 sheet.cell(number, column, value)
                 continue
             text = str(value)
-            if len(text) > _MAX_TEXT or re.search(
-                r"[\x00-\x08\x0b-\x1f]|^\s|\s$", text
+            if (
+                len(text) > _MAX_TEXT
+                or (column == 1 and COMMENT.match(text))
+                or re.search(r"[\x00-\x08\x0b-\x1f]|^\s|\s$", text)
             ):
                 raise ValueError(
                     f"A worksheet would change {text[:60]!r}. Write CSV instead."
@@ -121,7 +123,7 @@ def _text(cell: Any) -> str:
 def _is_comment(row: Row, comments: bool | None) -> bool:
     if comments is False or not row.cells[0].startswith("#"):
         return False
-    return comments or not any(row.cells[1:])
+    return comments or bool(COMMENT.match(row.cells[0])) or not any(row.cells[1:])
 
 
 def _openpyxl() -> Any:

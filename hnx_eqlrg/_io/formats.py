@@ -31,7 +31,7 @@ def format_of(path: Path, stated: str | None) -> str:
         return _SUFFIXES[suffix]
     raise ValueError(
         f"The name {path.name} does not tell the format. End it in one of "
-        f"{', '.join(_SUFFIXES)}, or pass format."
+        f"{', '.join(_SUFFIXES)}, or pass format to read or write."
     )
 
 

@@ -19,6 +19,7 @@ from . import values
 from .hif import ID
 
 _PREFIX = "eqlrg:json:"
+_RESERVED = ("id", "node_default", "edge_default")
 _PLAIN_TEXT = re.compile(r"[\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]+")
 
 
@@ -46,6 +47,7 @@ def read(data: bytes, weight: Hashable | None) -> Network:
             own.update(
                 {name: _decoded(value) for name, value in (defaults | own).items()}
             )
+    graph.graph = {name.removeprefix(_PREFIX): v for name, v in graph.graph.items()}
     ids = {name: own.pop(ID) for name, own in graph.nodes(data=True) if ID in own}
     return from_graph(nx.relabel_nodes(graph, ids) if ids else graph, weight)
 
@@ -54,7 +56,11 @@ def write(network: Network) -> bytes:
     source = to_graph(network, "weight")
     names = dict(zip(source, values.stand_ins(source, _is_plain_text), strict=True))
     graph = type(source)()
-    graph.graph.update(_encoded(source.graph))
+    # NetworkX takes these names for GraphML's own, so they travel under the prefix.
+    own = {
+        _PREFIX + str(k) if k in _RESERVED else k: v for k, v in source.graph.items()
+    }
+    graph.graph.update(_encoded(own))
     graph.add_nodes_from(
         (names[uid], _encoded(own if names[uid] == uid else own | {ID: uid}))
         for uid, own in source.nodes(data=True)

@@ -18,18 +18,21 @@ _USUAL = {
     "target_col": "target dst to v node2 nodeb targetid tonode tonodeid destination",
     "weight": "weight weights w cellweight edgeweight incidenceweight",
 }
+# These also occur in titles and as ids, so they count only at the very start.
+_COMMON_WORDS = {"u", "v", "from", "to"}
 _INCIDENCE, _PAIRWISE = ("edge_col", "node_col"), ("source_col", "target_col")
 
 
 @dataclass(frozen=True)
 class Header:
-    """Positions of the columns. `names` is None in a table without a header row."""
+    """Positions of the columns, and the title rows. Without a header, no `names`."""
 
     names: list[str] | None
     pairwise: bool
     first: int  # The hyperedge or the source.
     second: int  # The vertex or the target.
     weight: int | None
+    above: tuple[Row, ...] = ()
 
 
 def normalized(name: str) -> str:
@@ -47,6 +50,7 @@ def find_header(rows: Iterator[Row], asked: dict[str, Column | None]) -> Header 
         )
     if any(isinstance(column, int) for column in asked.values()):
         return _by_position(asked, kinds[0] if kinds else _INCIDENCE)
+    above: list[Row] = []
     for row in itertools.islice(rows, _TITLE_ROWS):
         matches = [
             kind
@@ -64,8 +68,15 @@ def find_header(rows: Iterator[Row], asked: dict[str, Column | None]) -> Header 
                 raise ValueError(
                     f"Both ids are in {row.cells[first]!r}. Name two columns."
                 )
-            weight = _weight_position(row, asked["weight"])
-            return Header(row.cells, matches[0] == _PAIRWISE, first, second, weight)
+            common = {
+                normalized(row.cells[k]) for k in (first, second)
+            } <= _COMMON_WORDS
+            if kinds or not common or (not above and first + second == 1):
+                weight = _weight_position(row, asked["weight"])
+                pairwise = matches[0] == _PAIRWISE
+                return Header(row.cells, pairwise, first, second, weight, tuple(above))
+        if not row.marked:
+            above.append(row)
     return None
 
 

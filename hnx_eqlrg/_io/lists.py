@@ -5,6 +5,21 @@ import re
 from .._core.build import hypergraph_from_links
 from .._core.network import Network
 from .delimited import DELIMITERS, ambiguous_mark, format_rows, read_rows
+from .tables import TableOptions, find_table
+
+_MARKER = "# one hyperedge per line"
+
+
+def is_table(text: str, options: TableOptions) -> bool:
+    """Whether text that might be a list has a table's header."""
+    if text.startswith(_MARKER) or not (found := find_table(text, options)):
+        return False
+    if found[0].above:
+        raise ValueError(
+            f"The line {found[0].names} may be a header below a title, or a hyperedge. "
+            "Pass format='csv' or format='list'."
+        )
+    return True
 
 
 def read(text: str, delimiter: str | None, comments: bool | None) -> Network:
@@ -25,7 +40,7 @@ def write(network: Network) -> bytes:
     columns = network.incidence.tocsc()
     spans = zip(columns.indptr[:-1], columns.indptr[1:], strict=True)
     rows = (network.ids[columns.indices[a:b]] for a, b in spans if b > a)
-    return format_rows(rows, "\t", quote_spaces=True)
+    return f"{_MARKER}\n".encode() + format_rows(rows, "\t", quote_spaces=True)
 
 
 def _delimiter(text: str, comments: bool | None) -> str:

@@ -88,6 +88,9 @@ def read(
     """
     path = Path(path)
     check_count("max_bytes", max_bytes, 1)
+    for name, value in [("directed", directed), ("comments", comments)]:
+        if not isinstance(value, bool | None):
+            raise TypeError(f"{name} must be True, False or None; got {value!r}.")
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
@@ -111,14 +114,9 @@ def read(
     with naming(path):
         if kind in ("hif", "csv", "tsv", "list"):
             text = decode(read_bytes(path, max_bytes), encoding)
-        # Both tables and lists are saved as .txt.
-        named = any(column is not None for column in columns.values())
-        if (
-            kind == "list"
-            and not format
-            and (named or tables.find_table(text, options))
-        ):
-            kind = "csv"
+        if kind == "list" and not format:  # Tables are saved as .txt too.
+            named = any(column is not None for column in columns.values())
+            kind = "csv" if named or lists.is_table(text, options) else kind
         given = columns | vars(options) | {"encoding": encoding, "sheet": sheet}
         for name, formats in _APPLIES.items():
             if given[name] is not None and kind not in formats:

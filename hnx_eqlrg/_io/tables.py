@@ -1,5 +1,6 @@
 """Tables with a row per incidence or per pairwise edge."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._core.build import graph_from_links, hypergraph_from_links
-from .._core.errors import warn
+from .._core.errors import warn, warn_of_unused_weights
 from .._core.network import Network, Properties
 from .delimited import DELIMITERS, Row, ambiguous_mark, read_rows
 from .headers import Column, Header, find_header, no_header, normalized
@@ -36,17 +37,23 @@ def find_table(
     if hint := re.match(r'"?sep=(.)"?[^\r\n]*', text):  # As Excel reads it.
         delimiters, text = options.delimiter or hint[1], text[hint.end() :]
     by_position = any(isinstance(column, int) for column in options.columns.values())
+    fallback = None
     # The second attempt takes in a header that is written as a comment.
-    for uncommented in (False, True):
-        if uncommented:
-            text = _last_comment_as_row(text)
+    for attempt in (text, _last_comment_as_row(text)):
         for delimiter in delimiters:
-            if by_position and not _has_columns(text[:_START], delimiter, options):
+            if by_position and not _has_columns(attempt[:_START], delimiter, options):
                 continue
-            rows = read_rows(text, delimiter, options.comments)
+            rows = read_rows(attempt, delimiter, options.comments)
             if header := find_header(_until_unreadable(rows), options.columns):
-                return header, rows, delimiter
-    return None
+                # A title can look like a header, but the next row does not fit it.
+                peeked = list(itertools.islice(rows, 1))
+                found = header, itertools.chain(peeked, rows), delimiter
+                if all(
+                    len(row.cells) > max(header.first, header.second) for row in peeked
+                ):
+                    return found
+                fallback = fallback or found
+    return fallback
 
 
 def read(text: str, options: TableOptions) -> Network:
@@ -62,6 +69,7 @@ def from_rows(
     """Columns other than the ids and the weight become link properties, as text."""
     used = [k for k in (header.first, header.second, header.weight) if k is not None]
     lines, table = _checked_rows(header, rows, used)
+    _warn_of_unused(header, table, used, options)
     weights = None
     if (column := header.weight) is not None:
         weights = parse_numbers(
@@ -77,8 +85,9 @@ def from_rows(
     ]
     first, second = ([cells[k] for cells in table] for k in used[:2])
     if header.pairwise:
-        stated = _stated_direction(properties)
-        directed = stated if options.directed is None else options.directed
+        directed = options.directed
+        if directed is None:
+            directed = _stated_direction(properties)
         return graph_from_links(
             first, second, weights, directed=directed, link_properties=properties
         )
@@ -95,7 +104,10 @@ def to_rows(network: Network) -> Iterator[list[Any]]:
     header = ["edges", "nodes"] if network.is_hypergraph else ["source", "target"]
     header += ["weight", "type"] if network.directed else ["weight"]
     names = list(dict.fromkeys(name for values in own.values() for name in values))
-    yield header + [f"link {name}" if name in header else name for name in names]
+    yield header + [
+        f"link {name}" if normalized(str(name)) in (*header, "type") else name
+        for name in names
+    ]
     ids = network.ids.tolist()
     for i, j, weight in zip(*(part.tolist() for part in network._links()), strict=True):
         ends = [ids[j], ids[i]] if network.is_hypergraph else [ids[i], ids[j]]
@@ -118,7 +130,7 @@ def _checked_rows(
     for row in rows:
         cells = row.cells
         if row.marked:
-            if len(cells) <= max(used) or not all(cells[k] for k in used):
+            if not _has_ids(row, header):
                 continue
             raise ambiguous_mark(row)
         if cells == header.names:
@@ -134,14 +146,35 @@ def _checked_rows(
             raise ValueError(
                 f"Line {row.line} lacks an id: {cells}. Fill it in, or remove the line."
             )
-        if not header.names and len(used) < sum(map(bool, cells)) and not lines:
-            warn(
-                f"Line {row.line} has columns that were not asked for; they are "
-                "ignored. If one holds the weights, give its position as weight."
-            )
         lines.append(row.line)
         table.append(cells)
     return lines, table
+
+
+def _has_ids(row: Row, header: Header) -> bool:
+    return all(
+        k < len(row.cells) and row.cells[k] for k in (header.first, header.second)
+    )
+
+
+def _warn_of_unused(
+    header: Header, table: list[list[str]], used: list[int], options: TableOptions
+) -> None:
+    titles = [row.line for row in header.above if _has_ids(row, header)]
+    if len(titles) > 1:
+        warn(
+            f"Lines {titles[0]} to {titles[-1]} come before the header, and were "
+            "skipped as titles. If they are data, give the columns by position."
+        )
+    if header.names is None and any(
+        sum(map(bool, cells)) > len(used) for cells in table
+    ):
+        warn(
+            "Some columns were not asked for, and are ignored. If one holds the "
+            "weights, give its position as weight."
+        )
+    if header.weight is None and options.columns["weight"] is not None:
+        warn_of_unused_weights(header.names or ())
 
 
 def _property_names(header: Header, used: list[int]) -> dict[int, str]:
@@ -155,16 +188,15 @@ def _property_names(header: Header, used: list[int]) -> dict[int, str]:
 
 def _stated_direction(properties: list[Properties]) -> bool:
     """Whether a column "type" says Directed, as Gephi's does. Takes that column out."""
-    name = next(
-        (n for own in properties[:1] for n in own if normalized(str(n)) == "type"), None
-    )
+    names = dict.fromkeys(name for own in properties for name in own)
+    name = next((name for name in names if normalized(str(name)) == "type"), None)
     kinds = {str(own.get(name)).casefold() for own in properties}
-    if not kinds or not kinds <= {"directed", "undirected"}:
+    if kinds != {"undirected"} and "directed" not in kinds:
         return False
     if len(kinds) > 1:
         raise ValueError(
-            f"The column {name!r} mixes directed and undirected edges. Make them all "
-            "directed, with a row each way for the undirected ones."
+            f"The column {name!r} says Directed for only some edges. Say it for all, "
+            "with a row each way for undirected ones, or pass directed."
         )
     for own in properties:
         del own[name]

@@ -101,7 +101,7 @@ def _warn_of_losses(network: Network, kind: str) -> None:
     )
     names = {name for properties in own.nodes.values() for name in properties}
     if kind == "benson":
-        isolated, names = 0, names - {"label", "time"}
+        isolated, names = 0, benson.unwritten_properties(network)
     split = network._n_vertices or 0
     losses = {
         "the masses and members (so it will not continue its flow)": network._has_mass,
@@ -109,7 +109,12 @@ def _warn_of_losses(network: Network, kind: str) -> None:
         f"{isolated:,} isolated nodes": isolated,
         "the hyperedges' ids": kind == "list"
         and network.ids[split:].tolist() != list(range(network.n_nodes - split)),
-        "the properties of nodes": names,
+        f"the node properties {sorted(names, key=repr)}": names,
+        "the ids of nodes with a label": kind == "benson"
+        and any(
+            "label" in p and not isinstance(network.ids[row], int)
+            for row, p in own.nodes.items()
+        ),
         "the properties of incidences": not table and own.links,
     }
     if lost := [what for what, applies in losses.items() if applies]:

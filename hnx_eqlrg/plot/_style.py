@@ -97,7 +97,13 @@ def draw_mean(ax: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> Non
 def finished(ax: Axes, corner: Any = "best") -> Axes:
     count = len(ax.get_legend_handles_labels()[0])
     if 0 < count <= 12:
-        ax.legend(loc=corner, frameon=False, fontsize="small", handlelength=1.4, labelspacing=0.25)
+        ax.legend(
+            loc=corner,
+            frameon=False,
+            fontsize="small",
+            handlelength=1.4,
+            labelspacing=0.25,
+        )
     return ax
 
 

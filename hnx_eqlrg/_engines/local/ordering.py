@@ -58,8 +58,8 @@ def _strong_forest(
                 if strength[link] > best[tree] and root[indices[link]] != tree:
                     best[tree] = strength[link]
                     ends[tree, 0], ends[tree, 1] = node, indices[link]
-        for tree in np.flatnonzero(best):
-            a, b = ends[tree, 0], ends[tree, 1]
+        for linked in np.flatnonzero(best):
+            a, b = ends[linked, 0], ends[linked, 1]
             if _find(root, a) != _find(root, b):
                 root[_find(root, a)] = _find(root, b)
                 for near, far in ((a, b), (b, a)):
