@@ -116,7 +116,7 @@ def figure_2(study):
             study.flow(model), study.levels, axes=row.subplots(1, len(study.levels))
         )
         row.text(
-            0.005, 0.85, f"{'ab'[k]}  {model}", fontweight="bold", fontsize="large"
+            0.005, 0.76, f"{'ab'[k]}  {model}", fontweight="bold", fontsize="large"
         )
         result = study.ensemble(model)
         table = result.structure.eval("ratio = n_vertices / n_hyperedges")
@@ -127,8 +127,7 @@ def figure_2(study):
         plot.thermodynamics(result.thermodynamics, ax=axes[1, k + 1]).set_title(model)
     axes[0, 2].set_ylabel("$V/E$")
     axes[1, 0].set_ylabel(r"$\bar k/\bar c$")
-    for height in (1, 2 / 3):
-        axes[1, 1].axhline(height, color="0.5", linestyle=":", linewidth=1)
+    axes[1, 1].hlines([1, 2 / 3], 2, axes[1, 1].get_xlim()[1], "0.5", ":", linewidth=1)
 
 
 def figure_3(study):
@@ -163,9 +162,11 @@ def entropies(study):
 def toy(study):
     table = pd.DataFrame({"edges": list("xyyzzzz"), "nodes": list("aabacde")})
     flow = eq.rg_flow(table, steps=2)
-    positions = np.array(
-        [[0, 0], [-2, -1], [2, 1.5], [2.5, 0], [2, -1.5], [-1, 1], [-1, -0.5], [1.2, 0]]
+    x, y = (
+        [-0.5, -0.5, 2.5, 3, 2.5, -2.5, -2.5, 1.2],
+        [0.6, -1.6, 1.5, 0, -1.5, 1.5, -1, 0],
     )
+    positions = np.column_stack([x, y])
     for ax, level in zip(plot.snapshots(flow, positions=positions), flow, strict=True):
         points = np.concatenate([marks.get_offsets() for marks in ax.collections[1:]])
         links = level.adjacency.tocoo()

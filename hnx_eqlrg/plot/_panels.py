@@ -47,7 +47,7 @@ def thermodynamics(
     moving = change.index[change > 0.004 * change.max()]
     if len(moving) > 1 and moving[0] > 0:
         ax.set_xlim(moving[0] / 2, moving[-1] * 2)
-    return finished(ax)
+    return finished(ax, headroom=y == "heat_capacity")
 
 
 def structure(
@@ -166,7 +166,7 @@ def state_error(
             lines = rows.pivot(index="t", columns="row", values="delta_x")
             _bundle(ax, lines, style["color"], zorder=2 - order / 100)
             ax.plot([], [], **style)
-    return finished(ax, "upper left")
+    return finished(ax, headroom=True)
 
 
 def fidelity(
@@ -183,7 +183,10 @@ def fidelity(
 def _points(table: pd.DataFrame, x: str, y: str, label: str | None, ax: Axes) -> Axes:
     for rows, style in curves(table, ax, ["scheme", "level"], label):
         marker = MARKERS[len(ax.lines) % len(MARKERS)]
-        ax.plot(rows[x], rows[y], marker=marker, markersize=3.5, linewidth=0.8, **style)
+        # A line across many empty bins would suggest data that is not there.
+        gaps = np.flatnonzero(np.diff(np.log(rows[x])) > np.log(4)) + 1
+        points = np.insert(rows[[x, y]].to_numpy(dtype=float), gaps, np.nan, axis=0)
+        ax.plot(*points.T, marker=marker, markersize=3.5, linewidth=0.8, **style)
     return finished(ax)
 
 

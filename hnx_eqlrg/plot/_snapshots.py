@@ -64,8 +64,10 @@ def snapshots(
     reach = 1.08 * max(abs(points.real).max(), abs(points.imag).max(), 1e-9)
     for ax, level in zip(axes, chosen, strict=True):
         _draw(ax, level, points, flow[0]._arrays.mass)
-        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-        ax.set_title(rf"$\ell={level.index}$,  $N={level.n_nodes}$", fontsize="medium")
+        ax.set(xlim=(-reach, reach), ylim=(-reach, 1.2 * reach), aspect="equal")
+        ax.set_title(
+            rf"$\ell={level.index}$,  $N={level.n_nodes}$", fontsize="medium", y=0.9
+        )
         ax.set_axis_off()
     return list(axes)
 

@@ -1,5 +1,6 @@
 """Colours, labels and axes that the panels share."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -94,15 +95,23 @@ def draw_mean(ax: Axes, rows: pd.DataFrame, x: str, y: str, **style: Any) -> Non
             ax.fill_between(rows[x], low, high, color=style["color"], alpha=0.18, lw=0)
 
 
-def finished(ax: Axes, corner: Any = "best") -> Axes:
+def finished(ax: Axes, *, headroom: bool = False) -> Axes:
+    """Add the legend; with `headroom`, in a strip that is kept clear for it."""
     count = len(ax.get_legend_handles_labels()[0])
     if 0 < count <= 12:
+        if headroom:
+            low, high = ax.get_ylim()
+            ax.set_ylim(low, high + 0.1 * math.ceil(count / 3) * (high - low))
         ax.legend(
-            loc=corner,
+            loc="upper left" if headroom else "best",
+            ncols=3 if headroom else 1,
             frameon=False,
             fontsize="small",
-            handlelength=1.4,
+            handlelength=1.2,
+            handletextpad=0.4,
+            columnspacing=0.9,
             labelspacing=0.25,
+            borderaxespad=0.2,
         )
     return ax
 
