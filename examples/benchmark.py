@@ -82,7 +82,10 @@ def _time_flow(network, repeats, options):
 
 
 def time_flow(network, repeats=1, **options):
-    """The best time of a flow in seconds, and the process's peak memory in GiB."""
+    """The best time of a flow in seconds, and peak memory in GiB.
+
+    The peak is an upper bound: on Linux it starts from that of this process.
+    """
     return in_fresh_process(_time_flow, network, repeats, options)
 
 
@@ -180,14 +183,15 @@ def hubs(size, options):
 
 
 def threads(size, options):
-    """Five steps at 200,000 nodes, on one thread and on two."""
-    for model in ("BA", "ER", "static"):
+    """The first steps at 200,000 nodes, on one thread and on two."""
+    for model, steps, repeats in [("BA", 5, 2), ("ER", 2, 2), ("static", 1, 1)]:
         network = MODELS[model](size(200_000))
-        repeats = 1 if model == "static" else 2
         one, two = (
-            time_flow(network, repeats, steps=5, n_threads=n)[0] for n in (1, 2)
+            time_flow(network, repeats, steps=steps, n_threads=n)[0] for n in (1, 2)
         )
-        print(f"{model}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times")
+        print(
+            f"{model}, steps={steps}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times"
+        )
 
 
 def analysis(size, options):

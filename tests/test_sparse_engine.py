@@ -131,7 +131,7 @@ def test_interrupt_reaches_running_kernels():
             if stopped.wait(0.01):
                 return
 
-    with pytest.raises(KeyboardInterrupt), Workers(1) as workers:
+    with pytest.raises(KeyboardInterrupt), Workers(1, 0) as workers:
         workers.map(kernel, np.zeros(1))
     assert stopped.wait(30)
 
@@ -147,7 +147,7 @@ def test_intervals_hold_when_heat_comes_round_the_outside(
     rates, vectors = np.linalg.eigh(dense_laplacian(level))
     rho = (vectors * np.exp(-level.t_c * rates)) @ vectors.T
     exact = rho / np.sqrt(np.outer(rho.diagonal(), rho.diagonal()))
-    with Workers(1) as workers:
+    with Workers(1, 0) as workers:
         twins = Twins(level.network, 1e-3, workers)
         quotient = twins.quotient()
         lowest = np.full(len(quotient.mass), 1 / level.n_nodes)

@@ -74,7 +74,7 @@ def sampled_spectra(
         return found
 
     total, count = 0.0, 0
-    with Workers(n_threads) as workers:
+    with Workers(n_threads, size) as workers:
         while True:
             batches = 2 * min(math.ceil(_ROUND_WORK / cost), 16)
             for chunk in workers.map(probe, rng.integers(2**63, size=batches)):

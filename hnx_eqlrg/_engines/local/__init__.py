@@ -30,7 +30,7 @@ def merge(
 
     Gives up if the fastest rate times that time exceeds `max_stiffness`.
     """
-    with Workers(n_threads) as workers:
+    with Workers(n_threads, network.n_nodes) as workers:
         twins = Twins(network, tol, workers)
         quotient = twins.quotient()
         t_c, diagonal = find_time(quotient, modes, tol, max_stiffness, workers)
