@@ -189,9 +189,7 @@ def threads(size, options):
         one, two = (
             time_flow(network, repeats, steps=steps, n_threads=n)[0] for n in (1, 2)
         )
-        print(
-            f"{model}, steps={steps}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times"
-        )
+        print(f"{model}, {steps=}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times")
 
 
 def analysis(size, options):
