@@ -16,6 +16,18 @@ def dense_laplacian(level):
     return (np.diag(weights.sum(axis=0)) - weights) / np.outer(root, root)
 
 
+def by_squaring(generator):
+    """exp(-generator) from positive terms alone, so that tiny entries are right too."""
+    shift = generator.diagonal().max()
+    squarings = math.ceil(math.log2(shift)) + 2
+    step = (shift * np.eye(len(generator)) - generator) / 2**squarings
+    total = term = np.eye(len(generator)) * math.exp(-shift / 2**squarings)
+    for k in range(1, 18):
+        term = term @ step / k
+        total = total + term
+    return np.linalg.matrix_power(total, 2**squarings)
+
+
 def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
     """Assert the sparse engine's promise for one step; return the error in t_c."""
     _, component = connected_components(level.adjacency)
@@ -28,7 +40,8 @@ def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
     merges = min(merges, size - len(np.unique(side)))
     assert coarser.n_nodes == level.n_nodes - merges
 
-    rates, vectors = np.linalg.eigh(dense_laplacian(level)[np.ix_(active, active)])
+    laplacian = dense_laplacian(level)[np.ix_(active, active)]
+    rates, vectors = np.linalg.eigh(laplacian)
     rates[: len(unfinished)] = 0
     modes = (1 - Fraction(kappa) * Fraction(f)) * size
     modes = modes if modes > len(unfinished) else len(unfinished) + 0.5
@@ -41,7 +54,10 @@ def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
     error = abs(level.t_c / t_c - 1)
     assert error <= tol
 
-    propagator = (vectors * np.exp(-level.t_c * rates)) @ vectors.T
+    if (level.t_c * rates[-1]) ** 2 > 1e18 * level.cut:  # Too stiff for eigenvectors.
+        propagator = by_squaring(level.t_c * laplacian)
+    else:
+        propagator = (vectors * np.exp(-level.t_c * rates)) @ vectors.T
     ratio = propagator**2 / np.outer(propagator.diagonal(), propagator.diagonal())
     ratio[side[:, None] != side] = 0
     np.fill_diagonal(ratio, 0)

@@ -11,9 +11,11 @@ import pytest
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
 from hnx_eqlrg._engines import local
-from hnx_eqlrg._engines.local import search
+from hnx_eqlrg._engines.local import resolvent, search
+from hnx_eqlrg._engines.local.lanes import LANES
 from hnx_eqlrg._engines.local.twins import Twins
 from hnx_eqlrg._engines.local.workers import Workers
+from hnx_eqlrg._engines.sampling import _operator
 
 from .exact import check_flow, dense_laplacian
 from .networks import assert_same_groups, reweighted, star
@@ -42,10 +44,24 @@ def test_promise(family, weights):
     check_flow(flow, tol=1e-3)
 
 
-@pytest.mark.parametrize("family", ["ba", "er", "lattice"])
+@pytest.mark.usefixtures("sparse_only")
+@pytest.mark.parametrize("family", ["ba", "er", "lattice", "cliques"])
 def test_promise_with_weights_over_eight_orders(family):
     network = reweighted(FAMILIES[family](), "wide")
-    check_flow(eq.rg_flow(network, engine="sparse", steps=8), tol=1e-3)
+    check_flow(eq.rg_flow(network, engine="sparse", steps=30), tol=1e-3)
+
+
+@pytest.mark.parametrize("family", ["ba", "fragments", "lattice"])
+def test_resolvent_solves_its_system(family):
+    network = reweighted(FAMILIES[family](), "few")
+    rng, size = np.random.default_rng(0), network.n_nodes
+    exits, amounts = rng.random(size), rng.random((size, LANES))
+    matrix = network.laplacian.toarray() + np.diag(exits + 0.3)
+    expected = np.linalg.solve(matrix, amounts)
+    arguments = _operator(network), network.mass, exits, 0.3, 1
+    resolvent.solve(resolvent.factorize(*arguments, np.inf), amounts)
+    np.testing.assert_allclose(amounts, expected, rtol=1e-11)
+    assert resolvent.factorize(*arguments, 10.0).shift == np.inf
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,10 @@ from .._core.arrays import entry_rows, without_diagonal
 from .._core.errors import AccuracyError
 from .._core.network import Network
 from .equilibrium import Equilibrium
-from .local.chebyshev import moments, zero_lanes
-from .local.lanes import LANES
+from .local.chebyshev import Variable, moments, rates_at
+from .local.lanes import LANES, zero_lanes
 from .local.regions import Operator
+from .local.resolvent import factorize
 from .local.workers import Workers
 from .spectrum import slow_modes
 
@@ -52,11 +53,9 @@ def sampled_spectra(
     if len(known) == size:
         yield SampledSpectrum(known, np.empty(0), np.empty((GROUPS, 0)), 0.0, math.inf)
         return
-    operator = _operator(network)
     digits = math.log(size) + 12
     horizon = digits / rates[-1]
-    degree = int(math.sqrt(operator.bound * horizon * digits) + digits)
-    cost = degree / 2 * (2 * size + len(operator.values))
+    variable, degree, cost = _variable(network, horizon, digits)
     if cost > _MAX_WORK:
         raise AccuracyError(
             "The spectrum spans too many orders of magnitude for a stochastic "
@@ -70,7 +69,7 @@ def sampled_spectra(
             states = equilibrium.removed(signs / root) * root
             start = zero_lanes(size)
             start[:] = (states - states @ vectors @ vectors.T).T / root[:, None]
-            found.append(moments(operator, network.mass, start, degree, stop))
+            found.append(moments(variable, start, degree, stop))
         return found
 
     total, count = 0.0, 0
@@ -83,9 +82,24 @@ def sampled_spectra(
             # The quadrature on Chebyshev nodes that reproduces these moments.
             weights = fft.dct(np.transpose(total) / count, type=3)
             length = weights.shape[1]
-            angles = np.pi * (np.arange(length) + 0.5) / length
-            nodes = operator.bound * np.sin(angles / 2) ** 2
+            nodes = rates_at(variable, np.pi * (np.arange(length) + 0.5) / length)
             yield SampledSpectrum(known, nodes, weights / length, horizon, count * cost)
+
+
+def _variable(
+    network: Network, horizon: float, digits: float
+) -> tuple[Variable, int, float]:
+    """The cheaper variable, its degree up to `horizon`, and the work of a probe."""
+    size, operator = network.n_nodes, _operator(network)
+    degree = int(math.sqrt(operator.bound * horizon * digits) + digits)
+    cost = degree / 2 * (2 * size + len(operator.values))
+    # This shift makes the earliest times and the latest equally hard to resolve.
+    shift = math.sqrt(operator.bound * digits / horizon) / 2
+    solves = int(math.sqrt(shift * horizon * digits) / 2 + digits)
+    resolvent = factorize(operator, network.mass, np.zeros(size), shift, solves, cost)
+    if resolvent.shift < math.inf:
+        degree, cost = 2 * solves, solves * (5 * size + 2 * len(resolvent.shares))
+    return Variable(network.mass, operator, resolvent), degree, cost
 
 
 def _operator(network: Network) -> Operator:

@@ -1,7 +1,5 @@
 """One step's supernodes: what to ask of an engine, and which engine to ask."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from .._core.coarsen import partition_of
@@ -16,8 +14,6 @@ from .resources import blas_threads, dense_fits, thread_count
 # The dense engine is faster up to this many nodes, or from this share of all links.
 _SMALL = 200
 _CROWDED = 0.05
-# The fastest rate times t_c. Beyond this, rounding swamps the sparse engine's series.
-_MAX_STIFFNESS = 1e11
 
 
 def fewest_nodes(network: Network) -> int:
@@ -60,26 +56,23 @@ def _merge(network: Network, merges: int, modes: float, options: Options) -> Mer
         raise ValueError(
             "The sparse engine does not take directed graphs. Use engine='dense'."
         )
-    if options.engine != "dense" and not network.directed:
-        size, automatic = network.n_nodes, options.engine == "auto"
-        if not (size <= _SMALL or (automatic and dense_fits(size, dense.ARRAYS))):
-            return _merge_sparse(network, merges, modes, options, _MAX_STIFFNESS)
-        # From here on the dense engine can step in, wherever it is faster or needed.
-        if not automatic or (
-            size > _SMALL and network.adjacency.nnz < _CROWDED * size**2
-        ):
-            # The two costs cross here: N³ against N √stiffness.
-            stiffness = min(max(1e4, 1e-8 * size**4), _MAX_STIFFNESS)
-            with suppress(AccuracyError):
-                return _merge_sparse(network, merges, modes, options, stiffness)
+    size = network.n_nodes
+    dense_can = size <= _SMALL or (
+        options.engine == "auto" and dense_fits(size, dense.ARRAYS)
+    )
+    dense_is_faster = size <= _SMALL or network.adjacency.nnz >= _CROWDED * size**2
+    if not (
+        options.engine == "dense"
+        or network.directed
+        or (options.engine == "auto" and dense_can and dense_is_faster)
+    ):
+        from . import local
+
+        threads = thread_count(options.n_threads)
+        try:
+            return local.merge(network, merges, modes, options.tol, threads)
+        except AccuracyError:
+            if not dense_can:
+                raise
     with blas_threads(options.n_threads):
         return dense.merge(network, merges, modes)
-
-
-def _merge_sparse(
-    network: Network, merges: int, modes: float, options: Options, max_stiffness: float
-) -> Merging:
-    from . import local
-
-    threads = thread_count(options.n_threads)
-    return local.merge(network, merges, modes, options.tol, threads, max_stiffness)

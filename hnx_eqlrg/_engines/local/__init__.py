@@ -19,21 +19,13 @@ _join = kernel(join)
 
 
 def merge(
-    network: Network,
-    merges: int,
-    modes: float,
-    tol: float,
-    n_threads: int,
-    max_stiffness: float,
+    network: Network, merges: int, modes: float, tol: float, n_threads: int
 ) -> Merging:
-    """Make `merges` joins at the time when `modes` modes are left, to within `tol`.
-
-    Gives up if the fastest rate times that time exceeds `max_stiffness`.
-    """
+    """Make `merges` joins at the time when `modes` modes are left, to within `tol`."""
     with Workers(n_threads, network.n_nodes) as workers:
         twins = Twins(network, tol, workers)
         quotient = twins.quotient()
-        t_c, diagonal = find_time(quotient, modes, tol, max_stiffness, workers)
+        t_c, diagonal = find_time(quotient, modes, tol, workers)
         search = Search(quotient, t_c, diagonal, workers)
         linkage = Linkage(network.n_nodes, merges, _join)
         labels, cut = _link(search, twins, linkage, tol, workers)

@@ -1,85 +1,57 @@
-"""`exp(-Q t)` on a region, as a Chebyshev series in `1 - 2 Q / bound`."""
+"""Chebyshev polynomials of a variable `y` that maps the rates `Q` to [-1, 1].
+
+Without a resolvent, `y = 1 - 2 Q / bound`. With one, `y` is linear in it instead.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..jit import kernel
-from .lanes import LANES, load, splat, store
-from .regions import DISCOUNT, Operator
+from .lanes import LANES, load, splat, store, zero_lanes
+from .regions import Operator
+from .resolvent import Resolvent, solve
 
-_EPS = np.finfo(float).eps
 
+class Variable(NamedTuple):
+    """All that it takes to multiply by `y`."""
 
-@kernel
-def coefficients(x: float, size: int) -> np.ndarray:
-    """The series of `exp(x (y - 1))` on [-1, 1]; the last terms are only rough.
-
-    They are scaled Bessel functions, by Miller's backward recurrence.
-    """
-    terms = np.empty(size)
-    ratio = 0.0
-    for k in range(size - 1, 0, -1):
-        terms[k] = ratio = x / (2 * k + x * ratio)
-    terms[0] = 1.0
-    term = 2.0
-    for k in range(1, size):
-        terms[k] = term = term * terms[k]
-    return terms / terms.sum()
+    masses: np.ndarray
+    operator: Operator
+    resolvent: Resolvent
 
 
 @kernel
-def series(x: float, error: float) -> tuple[np.ndarray, int]:
-    """More than enough terms, and how many of them come within `error`."""
-    digits = 8 - math.log(error)
-    size = int(math.sqrt(2 * x * digits) + digits / 3) + 3
-    terms = coefficients(x, size)
-    tail = 0.0
-    while size > 2 and tail + terms[size - 1] < error / 2:
-        size -= 1
-        tail += terms[size]
-    return terms, size
-
-
-@kernel
-def rounding_error(x: float, degree: int) -> float:
-    return _EPS * (degree + 4 * x)
-
-
-@kernel
-def zero_lanes(rows: int) -> np.ndarray:
-    """Rows that start on cache lines; a straddling vector costs double."""
-    flat = np.zeros(rows * LANES + 8)
-    skip = -(flat.ctypes.data // 8) % 8
-    return flat[np.intp(skip) : np.intp(skip) + rows * LANES].reshape(rows, LANES)
+def rates_at(variable: Variable, angles: np.ndarray) -> np.ndarray:
+    """The rates at which `y` is the cosine of these angles."""
+    fall = np.sin(angles / 2) ** 2
+    return fall / ((1 - fall) / variable.resolvent.shift + 1 / variable.operator.bound)
 
 
 @kernel
 def moments(
-    operator: Operator,
-    masses: np.ndarray,
-    start: np.ndarray,
-    degree: int,
-    stop: np.ndarray,
+    variable: Variable, start: np.ndarray, degree: int, stop: np.ndarray
 ) -> np.ndarray:
     """Row k has `start' M T(k) start` for each lane. Overwrites `start`.
 
     Each product gives two rows, by T(2k) = 2 T(k)² - 1 and its odd counterpart.
     """
-    last, before = start, zero_lanes(len(masses))
+    last, before = start, zero_lanes(len(start))
+    scratch = zero_lanes(len(variable.resolvent.order))
     steps = (degree + 1) // 2
     result = np.zeros((2 * steps + 1, LANES))
     norm = splat(0.0)
-    for row, mass in enumerate(masses):
+    for row, mass in enumerate(variable.masses):
         norm = norm + splat(mass) * load(start, row) * load(start, row)
     store(result, 0, norm)
     for k in range(steps):
         if stop[0]:
             break
-        _advance(operator, last, before, 1.0 if k else 0.5)
+        _advance(variable, last, before, 1.0 if k else 0.5, scratch)
         last, before = before, last
         odd = even = splat(0.0)
-        for row, mass in enumerate(masses):
+        for row, mass in enumerate(variable.masses):
             weighted = splat(mass) * load(last, row)
             odd = odd + weighted * load(before, row)
             even = even + weighted * load(last, row)
@@ -90,57 +62,52 @@ def moments(
 
 @kernel
 def propagate(
-    operator: Operator,
-    start: np.ndarray,
-    terms: np.ndarray,
-    other_terms: np.ndarray,
-    stop: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Two series of equal length applied to `start`, which is overwritten."""
+    variable: Variable, start: np.ndarray, terms: np.ndarray, stop: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The three series in `terms`, applied to `start`, which is overwritten."""
     size = len(start)
     current, other = start, zero_lanes(size)
-    first, second = zero_lanes(size), zero_lanes(size)
-    # Two degrees at a time, which halves the traffic to the two sums.
-    for k in range(0, len(terms), 2):
+    scratch = zero_lanes(len(variable.resolvent.order))
+    sums = zero_lanes(size), zero_lanes(size), zero_lanes(size)
+    length = terms.shape[1]
+    # Two degrees at a time, which halves the traffic to the sums.
+    for k in range(0, length, 2):
         if stop[0]:
             break
         if k:
-            _advance(operator, other, current, 1.0)
-        _advance(operator, current, other, 1.0 if k else 0.5)
-        paired = k + 1 < len(terms)
-        a, b = splat(terms[k]), splat(terms[k + 1] if paired else 0.0)
-        c, d = splat(other_terms[k]), splat(other_terms[k + 1] if paired else 0.0)
-        for row in range(size):
-            even, odd = load(current, row), load(other, row)
-            store(first, row, load(first, row) + a * even + b * odd)
-            store(second, row, load(second, row) + c * even + d * odd)
-    return first, second
+            _advance(variable, other, current, 1.0, scratch)
+        _advance(variable, current, other, 1.0 if k else 0.5, scratch)
+        for index, total in enumerate(sums):
+            even = splat(terms[index, k])
+            odd = splat(terms[index, k + 1] if k + 1 < length else 0.0)
+            for row in range(size):
+                term = even * load(current, row) + odd * load(other, row)
+                store(total, row, load(total, row) + term)
+    return sums
 
 
 @kernel
 def _advance(
-    operator: Operator, last: np.ndarray, before: np.ndarray, scale: float
+    variable: Variable,
+    last: np.ndarray,
+    before: np.ndarray,
+    scale: float,
+    scratch: np.ndarray,
 ) -> None:
     """The three-term recurrence: overwrite `before` with the degree after `last`."""
-    indptr, indices, values = operator.indptr, operator.indices, operator.values
-    for row, diagonal in enumerate(operator.diagonal):
-        new = splat(diagonal) * load(last, row) - load(before, row)
-        for link in range(indptr[row], indptr[row + 1]):
-            new = new + splat(values[link]) * load(last, indices[link])
+    indptr, indices, values, diagonal, bound = variable.operator
+    shift = variable.resolvent.shift
+    if shift == math.inf:
+        for row, own in enumerate(diagonal):
+            new = splat(own) * load(last, row) - load(before, row)
+            for link in range(indptr[row], indptr[row + 1]):
+                new = new + splat(values[link]) * load(last, indices[link])
+            store(before, row, splat(scale) * new)
+        return
+    gain = 4 * (1 + shift / bound)  # 2 y = 2 - gain (1 - R)
+    for row, mass in enumerate(variable.masses):
+        store(scratch, row, splat(gain * shift * mass) * load(last, row))
+    solve(variable.resolvent, scratch)
+    for row in range(len(last)):
+        new = load(scratch, row) + splat(2 - gain) * load(last, row) - load(before, row)
         store(before, row, splat(scale) * new)
-
-
-@kernel
-def discounted(terms: np.ndarray, x: float) -> tuple[np.ndarray, float]:
-    """The series of the mean of `exp(-Q s - DISCOUNT s / t)` over `s` up to `t`.
-
-    It is `(1 - d exp(-Q t)) / (DISCOUNT + Q t)`, which Clenshaw's recurrence divides
-    out of the exponential's `terms`. Also returns `d`, about `exp(-DISCOUNT)`.
-    """
-    pole = 1 + DISCOUNT / x
-    quotient = np.zeros(len(terms) + 1)
-    for k in range(len(terms) - 2, -1, -1):
-        quotient[k] = terms[k + 1] + 2 * pole * quotient[k + 1] - quotient[k + 2]
-    decay = 1 / (terms[0] + pole * quotient[0] - quotient[1])
-    quotient[1:] *= 2
-    return quotient[:-1] * (decay / x), decay

@@ -25,10 +25,12 @@ _STANDARD_ERRORS = 6
 _MAX_WINDOWS = 100
 # The error in the trace, per unit of the fastest rate times t.
 _ROUNDING = 1e-14
+# Beyond this fastest rate times t, rounding swamps the series.
+_MAX_STIFFNESS = 1e11
 
 
 def find_time(
-    quotient: Quotient, modes: float, tol: float, max_stiffness: float, workers: Workers
+    quotient: Quotient, modes: float, tol: float, workers: Workers
 ) -> tuple[float, np.ndarray]:
     """`t_c`, and a lower bound on each class's h_ii at that time."""
     t = _first_guess(quotient, modes)
@@ -41,7 +43,7 @@ def find_time(
     accuracy, n_points = tol, 7
 
     def sweeper() -> _Sweeper:
-        if t * quotient.rate.max() > max_stiffness:
+        if t * quotient.rate.max() > _MAX_STIFFNESS:
             raise AccuracyError(
                 "The weights span too many orders of magnitude for the sparse engine. "
                 "Cap the largest ones, or use engine='dense'."

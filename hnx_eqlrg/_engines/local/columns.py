@@ -10,18 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import kernel
-from .chebyshev import (
-    coefficients,
-    discounted,
-    moments,
-    propagate,
-    rounding_error,
-    series,
-    zero_lanes,
-)
-from .lanes import LANES, load, maximum, minimum, splat, store
-from .leakage import TO_TIME, border_heat, missed_heat
+from .chebyshev import moments, propagate
+from .lanes import LANES, load, maximum, minimum, splat, store, zero_lanes
+from .leakage import TO_TIME, Leakage, leakage
 from .regions import DISCOUNT, Graph, Region, find_region, new_workspace
+from .series import choose_variable, exponential_and_means, exponentials
 
 # The last lane tracks how much heat stays in the region.
 BATCH = LANES - 1
@@ -85,18 +78,15 @@ def sweep_diagonals(
             break
         sources = batch[batch >= 0]
         region = find_region(graph, sources, threshold / graph.capacity[sources], work)
-        masses = graph.mass[region.nodes]
-        start = zero_lanes(len(masses))
+        variable = choose_variable(graph, region, times[len(times) // 2], error)
+        start = zero_lanes(len(region.nodes))
         for lane in range(len(sources)):
-            start[lane, lane] = 1 / math.sqrt(masses[lane])
-        longest, size = series(region.operator.bound * times[-1] / 2, error)
-        diagonals = moments(region.operator, masses, start, size - 1, stop)
-        # One degree for all the times keeps the result smooth in t.
-        for when, t in enumerate(times):
-            terms = coefficients(region.operator.bound * t / 2, len(longest))
-            for k in range(size):
-                for lane in range(len(sources)):
-                    result[index, lane, when] += terms[k] * diagonals[k, lane]
+            start[lane, lane] = 1 / math.sqrt(variable.masses[lane])
+        terms = exponentials(variable, times, error)
+        diagonals = moments(variable, start, terms.shape[1] - 1, stop)
+        for when, k in np.ndindex(terms.shape):
+            for lane in range(len(sources)):
+                result[index, lane, when] += terms[when, k] * diagonals[k, lane]
     return result
 
 
@@ -140,13 +130,8 @@ class _Solution(NamedTuple):
     """Columns on a region: a row per node and a lane per source."""
 
     state: np.ndarray
-    missed: np.ndarray
-    border: np.ndarray  # The heat at each border node.
-    # By lane: the most heat outside the region, and what the source itself misses.
-    highest: np.ndarray
-    returned: np.ndarray
-    # Of the series, in any entry of ρ.
-    error: float
+    leakage: Leakage
+    error: float  # Of the series, in any entry of ρ.
 
 
 @kernel
@@ -154,25 +139,21 @@ def _solve(
     graph: Graph, region: Region, wanted: np.ndarray, t: float, stop: np.ndarray
 ) -> _Solution:
     """The columns of the first nodes, with errors far below the heat `wanted`."""
-    masses = graph.mass[region.nodes]
+    least = (wanted * graph.mass[region.nodes[: len(wanted)]]).min()
+    error = max(1e-4 * min(least, 1.0), 1e-17)
+    variable = choose_variable(graph, region, t, error)
+    masses = variable.masses
     start = zero_lanes(len(masses))
     start[:, BATCH] = 1
     for lane in range(len(wanted)):
         start[lane, lane] = 1 / masses[lane]
-    x = region.operator.bound * t / 2
-    error = max(1e-4 * min((wanted * masses[: len(wanted)]).min(), 1.0), 1e-17)
-    terms, size = series(x, error)
-    terms = terms[:size]
-    error += rounding_error(x, len(terms))
-    mean_terms, decay = discounted(terms, x)
-    state, mean = propagate(region.operator, start, terms, mean_terms, stop)
+    terms, decay, error = exponential_and_means(variable, t, error)
+    state, mean, _ = states = propagate(variable, start, terms, stop)
 
     kept = DISCOUNT * mean[:, BATCH] + decay * state[:, BATCH]
     noise = decay * error * np.sqrt(masses.sum() / masses)
     escape = np.minimum(np.abs(1 - kept) + noise, 1.0)
-    border, highest, returned = border_heat(graph, region, mean, t)
-    missed = missed_heat(graph, region, border, highest, escape, t)
-    return _Solution(state, missed, border, highest, returned, error)
+    return _Solution(state, leakage(graph, region, states, escape, t), error)
 
 
 @kernel
@@ -187,7 +168,7 @@ def _record(
 ) -> None:
     """List each source's pairs above its floor, or near its best if that is lower."""
     nodes, sources = region.nodes, region.nodes[:n_sources]
-    state, missed, error = solution.state, solution.missed, solution.error
+    state, (missed, border, returned, highest, reached), error = solution
     lightness = 1 / np.sqrt(mass[nodes])
     scale = 1 / np.sqrt(request.least[nodes])
     side, seniority = request.side[nodes], request.seniority[nodes]
@@ -213,21 +194,21 @@ def _record(
         best = maximum(best, value)
     store(by_lane, 0, best)
 
-    on_border = _most_similar(sources, region.border, solution.border, request)
+    on_border = _most_similar(sources, region.border, border, request)
     for lane, source in enumerate(sources):
         noise = by_lane[3, lane]
         margin = noise * lightness[lane]
         found.low[source] = state[lane, lane] - margin
-        found.high[source] = state[lane, lane] + margin + solution.returned[lane]
+        found.high[source] = state[lane, lane] + margin + returned[0, lane]
         # A series cut short may not even reach the border, hence the margin.
-        highest = solution.highest[lane] + 10 * margin
-        found.border[source] = highest * scale[lane] ** 2
+        found.border[source] = (reached[0, lane] + 10 * margin) * scale[lane] ** 2
+        hottest = highest[0, lane] + 10 * margin
         floor = min(request.floor[source] / scale[lane], _NEAR_BEST * by_lane[0, lane])
         for row, node in enumerate(nodes):
             if score[row, lane] > floor:
                 low = max(state[row, lane] - noise * lightness[row], 0.0)
                 pairs.append((source, node, low, score[row, lane] / scale[row]))
-        outside = max(highest * request.beyond[source], on_border[lane])
+        outside = max(hottest * request.beyond[source], on_border[lane])
         found.unlisted[source] = max(floor, outside) * scale[lane]
 
 

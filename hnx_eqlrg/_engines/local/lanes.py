@@ -9,9 +9,12 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, overload, register_model
+
+from ..jit import kernel
 
 LANES = 16
 
@@ -34,6 +37,14 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _lanes = _LanesType()
+
+
+@kernel
+def zero_lanes(rows: int) -> np.ndarray:
+    """Rows that start on cache lines; a straddling vector costs double."""
+    flat = np.zeros(rows * LANES + 8)
+    skip = -(flat.ctypes.data // 8) % 8
+    return flat[np.intp(skip) : np.intp(skip) + rows * LANES].reshape(rows, LANES)
 
 
 def _address(context: Any, builder: Any, array: Any, row: Any) -> Any:

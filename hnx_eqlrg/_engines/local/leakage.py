@@ -1,59 +1,118 @@
-"""How much the loss of heat at a region's border can matter inside it.
+"""How much the loss of heat at a region's border can matter, inside it and outside.
 
-A path that is missed leaves the region and comes back. Both halves are rare, and
-the Laplace transform of their convolution is a product. Border nodes take up heat
-according to their capacity; that is an estimate, and the rest is a bound.
+A path that is missed leaves the region and comes back. There are two ways to judge
+the halves, and each bound uses the better one:
+
+- Discounted. The Laplace transform of their convolution is a product. This suits far
+  nodes, which heat reaches too late to come back from.
+- Plain. All that crosses counts in full. This suits near nodes, and above all hubs.
+
+Border nodes take up heat according to their capacity; that is an estimate, and the
+rest is a bound.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..jit import kernel
-from .chebyshev import zero_lanes
-from .lanes import LANES, load, maximum, minimum, splat, store
+from .lanes import load, maximum, minimum, splat, store, zero_lanes
 from .regions import DISCOUNT, Graph, Region
 
 # From a Laplace transform back to time t. Chernoff's bound is exp(DISCOUNT), and is
 # at least five times too high for any power of t; a factor of 3 is kept as a margin.
 TO_TIME = math.exp(DISCOUNT) / 1.6
+# A mass is counted in the capacities of its node and of the neighbours: twice at most.
+_SHARED = 2.0
 
 _SWEEPS = 2
 
 
-@kernel
-def border_heat(
-    graph: Graph, region: Region, mean: np.ndarray, t: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The heat at each border node; by lane, its maximum and what the source misses.
+class Leakage(NamedTuple):
+    """Upper bounds on heat, with a lane per source."""
 
-    `mean` is the discounted mean of the state inside.
-    """
-    heat = zero_lanes(len(region.border))
-    for row in range(len(region.nodes)):
-        exposure = splat(t) * load(mean, row)
-        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            far = region.exit_indices[link]
-            flow = splat(region.exit_weights[link]) * exposure
-            store(heat, far, load(heat, far) + flow)
-    highest = returned = splat(0.0)
+    missed: np.ndarray  # By row of the region.
+    border: np.ndarray  # By node of the border.
+    # One row each: what the source itself misses, the most heat outside the region,
+    # and the discounted estimate of that, which is in the terms that regions grow by.
+    returned: np.ndarray
+    highest: np.ndarray
+    reached: np.ndarray
+
+
+@kernel
+def leakage(
+    graph: Graph,
+    region: Region,
+    states: tuple[np.ndarray, np.ndarray, np.ndarray],
+    escape: np.ndarray,
+    t: float,
+) -> Leakage:
+    """From the state at `t`, its two means, and each row's discounted `escape`."""
+    discounted, plain = _inflows(region, states, t)
+    returned = splat(0.0)
     for far, node in enumerate(region.border):
-        inflow = load(heat, far)
-        level = splat(TO_TIME / graph.capacity[node]) * inflow
-        store(heat, far, level)
-        highest, returned = maximum(highest, level), returned + level * inflow
+        a, b = load(discounted, far), load(plain, far)
+        square = minimum(splat(TO_TIME) * a * a, splat(_SHARED) * b * b)
+        returned = returned + square * splat(1 / graph.capacity[node])
+    reached = _to_heat(graph, region, discounted, TO_TIME)
+    highest = _to_heat(graph, region, plain, _SHARED)
+    store(highest, 0, minimum(load(highest, 0), load(reached, 0)))
+    missed = _missed(graph, region, discounted, reached, escape, t)
+    for row in range(len(missed)):
+        store(missed, row, minimum(load(missed, row), load(highest, 0)))
+    for far in range(len(plain)):
+        store(plain, far, minimum(load(plain, far), load(discounted, far)))
+    own = zero_lanes(1)
+    store(own, 0, returned)
+    return Leakage(missed, plain, own, highest, reached)
+
+
+@kernel
+def _inflows(
+    region: Region, states: tuple[np.ndarray, np.ndarray, np.ndarray], t: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """What has crossed to each node of the border: discounted, and plain."""
+    state, discounted_mean, plain_mean = states
+    discounted, plain = zero_lanes(len(region.border)), zero_lanes(len(region.border))
+    zero = splat(0.0)
+    for row in range(len(region.nodes)):
+        # The latest heat has not yet spread over the whole capacity, so it counts more.
+        latest = splat(1 / DISCOUNT) * load(state, row)
+        a = maximum(load(discounted_mean, row), zero)
+        b = maximum(load(plain_mean, row) + latest, zero)
+        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
+            far, weight = (
+                region.exit_indices[link],
+                splat(t * region.exit_weights[link]),
+            )
+            store(discounted, far, load(discounted, far) + weight * a)
+            store(plain, far, load(plain, far) + weight * b)
+    return discounted, plain
+
+
+@kernel
+def _to_heat(
+    graph: Graph, region: Region, border: np.ndarray, factor: float
+) -> np.ndarray:
+    """Overwrite the inflows on the `border` with heat, and return its maximum."""
+    highest = splat(0.0)
+    for far, node in enumerate(region.border):
+        level = splat(factor / graph.capacity[node]) * load(border, far)
+        store(border, far, level)
+        highest = maximum(highest, level)
     # Heat may also come round the outside, from a hotter part of the border.
     for far, node in enumerate(region.border):
         round_about = splat(graph.uptake[node]) * highest
-        store(heat, far, minimum(load(heat, far) + round_about, highest))
-    result = np.empty((2, LANES))
+        store(border, far, minimum(load(border, far) + round_about, highest))
+    result = zero_lanes(1)
     store(result, 0, highest)
-    store(result, 1, returned)
-    return heat, result[0], result[1]
+    return result
 
 
 @kernel
-def missed_heat(
+def _missed(
     graph: Graph,
     region: Region,
     heat: np.ndarray,
@@ -70,9 +129,8 @@ def missed_heat(
     indptr, indices, values, diagonal, bound = region.operator
     size = len(region.nodes)
     missed, returning = zero_lanes(size), zero_lanes(size)
-    top = load(highest.reshape(1, LANES), 0)
     for row in range(size):
-        store(missed, row, splat(escape[row]) * top)
+        store(missed, row, splat(escape[row]) * load(highest, 0))
         total = splat(0.0)
         for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
             level = load(heat, region.exit_indices[link])
