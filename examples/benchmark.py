@@ -12,7 +12,7 @@ import argparse
 import functools
 import multiprocessing
 import os
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -35,6 +35,7 @@ MODELS = {
     "star, distinct": lambda n: eq.Network.from_incidence(
         rng().uniform(0.5, 2, (n, 1))
     ),
+    "BA, 8 orders": lambda n: reweighted(MODELS["BA"](n), 8),
     "ER, 8 orders": lambda n: reweighted(MODELS["ER"](n), 8),
     "path": lambda n: reweighted(nx.path_graph(n), 0.6),
     "lattice": lambda n: reweighted(nx.grid_2d_graph(*[round(n**0.5)] * 2), 0.6),
@@ -76,16 +77,18 @@ def _time_flow(network, repeats, options):
     runs = (
         timed(eq.rg_flow, network, progress=False, **options) for _ in range(repeats)
     )
-    seconds = min(seconds for seconds, _ in runs)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / 2 ** (30 if sys.platform == "darwin" else 20)
+    return min(seconds for seconds, _ in runs), peak_memory()
+
+
+def peak_memory():
+    """In GiB, where Linux tells. getrusage would include the parent's peak."""
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(r"VmHWM:\s*(\d+)", status.read_text())
+    return int(found[1]) / 2**20 if found else np.nan
 
 
 def time_flow(network, repeats=1, **options):
-    """The best time of a flow in seconds, and peak memory in GiB.
-
-    The peak is an upper bound: on Linux it starts from that of this process.
-    """
+    """The best time of a flow in seconds, and peak memory in GiB."""
     return in_fresh_process(_time_flow, network, repeats, options)
 
 
@@ -182,9 +185,15 @@ def hubs(size, options):
         )
 
 
+def weights(size, options):
+    """Whole flows of 20,000 nodes, with weights over eight orders of magnitude."""
+    for model in ("BA, 8 orders", "ER, 8 orders"):
+        print(f"{model}: {time_flow(MODELS[model](size(20_000)))[0]:.1f} s")
+
+
 def threads(size, options):
     """The first steps at 200,000 nodes, on one thread and on two."""
-    for model, steps, repeats in [("BA", 5, 2), ("ER", 2, 2), ("static", 1, 1)]:
+    for model, steps, repeats in [("BA", 5, 3), ("ER", 2, 3), ("static", 1, 2)]:
         network = MODELS[model](size(200_000))
         one, two = (
             time_flow(network, repeats, steps=steps, n_threads=n)[0] for n in (1, 2)
@@ -238,7 +247,7 @@ def accuracy(size, options):
     """Pairs near the cut at 200,000 nodes, against SciPy's expm_multiply."""
     for model in ("BA", "ER", "static", "ER, 8 orders", "path", "lattice"):
         network = MODELS[model](size(200_000))
-        seconds, found = timed(eq.find_supernodes, network, engine="sparse")
+        found = eq.find_supernodes(network, engine="sparse")
         pairs = pairs_near_cut(network, 200)
         if not len(pairs):
             print(f"{model}: too small to have separate pairs near the cut")
@@ -250,7 +259,7 @@ def accuracy(size, options):
         joined = found.labels[pairs[:, 0]] == found.labels[pairs[:, 1]]
         worst = np.where(joined, -margins, margins).max()
         print(
-            f"{model}: a step takes {seconds:.1f} s; {len(pairs)} pairs within "
+            f"{model}: {len(pairs)} pairs within "
             f"{abs(margins).max():.1e} of the cut; the worst is {max(worst, 0):.1e} on "
             f"the wrong side (tol 1e-3; reference good to {abs(check):.0e})"
         )
@@ -293,6 +302,7 @@ SECTIONS = [
     scaling,
     million,
     hubs,
+    weights,
     threads,
     analysis,
     reading,

@@ -13,7 +13,14 @@ from ..jit import kernel
 from .chebyshev import moments, propagate
 from .lanes import LANES, load, maximum, minimum, splat, store, zero_lanes
 from .leakage import TO_TIME, Leakage, leakage
-from .regions import DISCOUNT, Graph, Region, find_region, new_workspace
+from .regions import (
+    DISCOUNT,
+    Graph,
+    Region,
+    find_region,
+    is_better_halved,
+    new_workspace,
+)
 from .series import choose_variable, exponential_and_means, exponentials
 
 # The last lane tracks how much heat stays in the region.
@@ -106,12 +113,16 @@ def sweep_columns(
     """
     work = new_workspace(len(graph.mass))
     pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
-    for batch in batches:
-        if stop[0]:
-            break
-        sources = batch[batch >= 0]
+    pending = [batch[batch >= 0] for batch in batches[::-1]]
+    while pending and not stop[0]:
+        sources = pending.pop()
         wanted = request.threshold[sources] * request.least[sources]
         region = find_region(graph, sources, wanted / TO_TIME, work)
+        if is_better_halved(graph, region, wanted / TO_TIME, work):
+            half = len(sources) // 2
+            pending.append(sources[half:])
+            pending.append(sources[:half])
+            continue
         solution = _solve(graph, region, wanted, t, stop)
         before = len(pairs)
         _record(region, len(sources), graph.mass, solution, request, found, pairs)

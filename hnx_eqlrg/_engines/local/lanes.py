@@ -16,7 +16,7 @@ from numba.extending import models, overload, register_model
 
 from ..jit import kernel
 
-LANES = 16
+LANES = 8
 
 # Callers omit the first parameter of an intrinsic, which type checkers cannot know.
 intrinsic: Any = extending.intrinsic

@@ -13,6 +13,11 @@ from ..jit import kernel
 
 DISCOUNT = 4.0
 
+# Larger regions spill out of the cache, and have too many cycles to be factorized.
+_LARGE = 6000
+# The most that two halves may hold together, relative to the whole.
+_OVERLAP = 1.6
+
 
 class Graph(NamedTuple):
     """A network without self-loops, as the kernels read it at one time."""
@@ -109,9 +114,30 @@ def find_region(
     """The nodes that get more discounted heat than `threshold` from some source."""
     size, n_slots, n_links = _grow(graph, sources, threshold, work)
     region = _extract(graph, size, n_slots, n_links, work)
+    _clear(work, n_slots)
+    return region
+
+
+@kernel
+def is_better_halved(
+    graph: Graph, region: Region, threshold: np.ndarray, work: Workspace
+) -> bool:
+    """Whether a region is large, and the two halves of its sources share little."""
+    size, count = len(region.nodes), len(threshold)
+    if size < _LARGE or count == 1:
+        return False
+    sources, total = region.nodes[:count].astype(np.int64), 0
+    for start, end in ((0, count // 2), (count // 2, count)):
+        part, n_slots, _ = _grow(graph, sources[start:end], threshold[start:end], work)
+        _clear(work, n_slots)
+        total += part
+    return total < _OVERLAP * size
+
+
+@kernel
+def _clear(work: Workspace, n_slots: int) -> None:
     for slot in range(n_slots):
         work.slot[work.node[slot]] = -1
-    return region
 
 
 @kernel
@@ -166,7 +192,7 @@ def _grow(
 def _extract(
     graph: Graph, size: int, n_slots: int, n_links: int, work: Workspace
 ) -> Region:
-    nodes, position = work.members[:size], work.position
+    nodes, position = work.members[:size].copy(), work.position
     border = np.empty(n_slots - size, np.int32)
     count = 0
     for slot in range(n_slots):

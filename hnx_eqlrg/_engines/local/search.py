@@ -12,7 +12,7 @@ from .twins import Quotient
 from .workers import Workers
 
 # The first regions hold the nodes that may get this fraction of their source's heat.
-_FIRST_THRESHOLD = 0.6
+_FIRST_THRESHOLD = 0.35
 _FIRST_FLOOR = 0.15
 _LEAST_THRESHOLD = 1e-15
 # The most that one round lowers its aim. Smaller steps waste fewer large regions.

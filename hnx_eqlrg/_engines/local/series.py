@@ -15,7 +15,7 @@ _EPS = np.finfo(float).eps
 _SHIFT = 16.0
 _TYPICAL_TERMS = 30
 # A polynomial of lower degree costs less than trying for a resolvent.
-_STIFF_DEGREE = 200
+_STIFF_DEGREE = 60
 # Quadrature for those series: a row of weights for each term.
 _ANGLES = np.pi * (np.arange(64) + 0.5) / 64
 _WEIGHTS = np.cos(np.outer(np.arange(64), _ANGLES)) / 32
@@ -24,7 +24,7 @@ _WEIGHTS[0] /= 2
 
 @kernel
 def choose_variable(graph: Graph, region: Region, t: float, error: float) -> Variable:
-    """The resolvent if it halves the work, or else the rates themselves."""
+    """The resolvent if it saves work, or else the rates themselves."""
     masses, operator = graph.mass[region.nodes], region.operator
     degree = math.sqrt(operator.bound * t * -math.log(error))
     if degree < _STIFF_DEGREE:
@@ -33,7 +33,7 @@ def choose_variable(graph: Graph, region: Region, t: float, error: float) -> Var
     for row in range(len(masses)):
         for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
             exits[row] += region.exit_weights[link]
-    budget = degree * (2 * len(masses) + operator.indptr[-1]) / 2
+    budget = 0.8 * degree * (2 * len(masses) + operator.indptr[-1])
     resolvent = factorize(operator, masses, exits, _SHIFT / t, _TYPICAL_TERMS, budget)
     return Variable(masses, operator, resolvent)
 
