@@ -7,12 +7,15 @@ import tracemalloc
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import expm_multiply
 
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
 from hnx_eqlrg._engines import local
-from hnx_eqlrg._engines.local import resolvent, search
+from hnx_eqlrg._engines.local import regions, resolvent, search
 from hnx_eqlrg._engines.local.lanes import LANES
+from hnx_eqlrg._engines.local.leakage import TO_TIME
 from hnx_eqlrg._engines.local.twins import Twins
 from hnx_eqlrg._engines.local.workers import Workers
 from hnx_eqlrg._engines.sampling import _operator
@@ -174,3 +177,24 @@ def test_intervals_hold_when_heat_comes_round_the_outside(
     assert len(truth) > 100
     assert (found.low <= truth + 1e-9).all()
     assert (truth <= found.high + 1e-9).all()
+
+
+def test_large_regions_that_share_little_are_solved_apart():
+    network = eq.largest_component(generators.er_hypergraph(25_000))
+    with Workers(1, 0) as workers:
+        quotient = Twins(network, 1e-3, workers).quotient()
+        size = len(quotient.mass)
+        found = search.Search(quotient, 0.7, np.full(size, 0.02), workers)
+        sources, graph = np.arange(7) * (size // 7), found._graph
+        request, work = found._request, regions.new_workspace(size)
+        request.threshold[sources] = 1e-4
+        threshold = 1e-4 * request.least[sources] / TO_TIME
+        region = regions.find_region(graph, sources, threshold, work)
+        assert regions.is_better_halved(graph, region, threshold, work)
+        found._sweep(sources, 0.0)
+    links = sparse.csr_array(quotient.links[::-1], shape=(size, size))
+    generator = sparse.diags_array(quotient.rate) - links / quotient.mass[:, None]
+    start = (np.arange(size)[:, None] == sources) / quotient.mass[sources]
+    exact = expm_multiply(-0.7 * generator.tocsr(), start)[sources].diagonal()
+    low, high = found._columns.low[sources], found._columns.high[sources]
+    assert ((low <= exact) & (exact <= high) & (high < low * (1 + 1e-4))).all()
