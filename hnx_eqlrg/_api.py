@@ -93,8 +93,7 @@ def rg_flow(
     -------
     Flow
         The input at index 0; a directed one has its equilibrium flows as weights
-        there. Without `steps` or `n_nodes`, it goes on until
-        nothing is left to merge.
+        there. Without `steps` or `n_nodes`, it goes on until nothing is left to merge.
 
     Raises
     ------

@@ -228,3 +228,19 @@ def test_graphml_keeps_the_names_that_networkx_reserves(tmp_path):
     graph = nx.Graph(["ab"], id="mine", node_default={}, edge_default={})
     eq.write(graph, tmp_path / "g.graphml")
     assert eq.read(tmp_path / "g.graphml").graph == graph.graph
+
+
+def test_graphml_saved_again_as_utf16(tmp_path):
+    path = tmp_path / "a.graphml"
+    eq.write(nx.Graph([("José", "Ann")]), path)
+    path.write_bytes(path.read_text("utf-8").encode("utf-16"))
+    assert sorted(eq.read(path)) == ["Ann", "José"]
+
+
+def test_no_break_space_in_a_list_is_not_guessed(tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("Ann\xa0Li\nBob\n", "utf-8")
+    with pytest.raises(ValueError, match=r"unusual space.*delimiter=' '"):
+        eq.read(path)
+    eq.write(eq.read(path, delimiter=" "), path)
+    assert sorted(eq.read(path).nodes) == ["Ann\xa0Li", "Bob"]

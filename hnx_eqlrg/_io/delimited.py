@@ -86,7 +86,7 @@ def format_rows(
         text = str(value)
         if _FORMULA.match(text):
             text = "'" + text
-        needed = _NEEDS_QUOTES.search(text) or (quote_spaces and " " in text)
+        needed = _NEEDS_QUOTES.search(text) or (quote_spaces and re.search(r"\s", text))
         return _quoted(text) if needed else text
 
     return "".join(delimiter.join(map(cell, row)) + "\n" for row in rows).encode()

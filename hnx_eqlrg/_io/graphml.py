@@ -4,6 +4,7 @@ GraphML holds only text, numbers and truth values. Anything else is written as J
 text behind a prefix, and an id that is not text gets a stand-in.
 """
 
+import codecs
 import io
 import json
 import re
@@ -17,6 +18,7 @@ from .._convert.graphs import from_graph, to_graph
 from .._core.network import Network, Properties
 from . import values
 from .hif import ID
+from .streams import decode
 
 _PREFIX = "eqlrg:json:"
 _RESERVED = ("id", "node_default", "edge_default")
@@ -24,6 +26,9 @@ _PLAIN_TEXT = re.compile(r"[\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]+")
 
 
 def read(data: bytes, weight: Hashable | None) -> Network:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        # Editors that save as UTF-16 leave the declared encoding as it was.
+        data = re.sub(r"^<\?xml[^>]*>", "", decode(data)).encode()
     _check_structure(data)
     try:
         graph = nx.read_graphml(io.BytesIO(data))

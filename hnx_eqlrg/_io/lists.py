@@ -56,4 +56,11 @@ def _delimiter(text: str, comments: bool | None) -> str:
             f"The lines have each of {present}, so it is unclear which separates the "
             "vertices. Name it with delimiter."
         )
-    return next(iter(present or [mark for mark in ",;|" if mark in bare]), " ")
+    if marks := present or [mark for mark in ",;|" if mark in bare]:
+        return marks[0]
+    if unusual := re.search(r"\S{1,20}[^\S \t\r\n]\S{1,20}", bare):
+        raise ValueError(
+            f"{unusual[0]!r} has an unusual space, and may be one id or several. "
+            "Replace it with a plain space, or pass delimiter=' ' to keep it in the id."
+        )
+    return " "
