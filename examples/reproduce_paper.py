@@ -270,6 +270,9 @@ def measurements(study):
         summaries = pd.concat(c.summary() for c in study.comparisons(model))
         medians = summaries.abs().groupby(level=0)[["delta_Z", "max_delta_x"]].median()
         yield f"{model}, V = E = 100, ten steps, medians:\n{medians}"
+        errors = summaries["delta_Z"].abs()
+        wins = errors[["equilibrium"]].to_numpy() < errors[["binary"]].to_numpy()
+        yield f"Z is closer than the binary scheme's in {wins.sum()} of {len(wins)}"
     runs = [(model, {}) for model in HYPERGRAPHS | GRAPHS]
     runs += [(model, {"scheme": "binary"}) for model in ("RN", "BA", "ER")]
     runs += [(model, {"kappa": 1}) for model in ("BA", "ER")]

@@ -9,9 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import threadpoolctl
 from scipy import sparse
 
 import hnx_eqlrg as eq
+from hnx_eqlrg._engines.resources import blas_threads
 
 from .networks import assert_same, assert_same_groups
 
@@ -300,3 +302,15 @@ def test_timestamps_as_ids_and_an_ordinary_direction_column(table):
     days = pd.to_datetime(table["edges"].map(ord), unit="D")
     coarse = eq.renormalize(table.assign(edges=days, direction=["both", *"abcdef"]))
     assert set(coarse.edges) == set(days)
+
+
+@pytest.mark.parametrize("count", [1, 1000])
+def test_blas_threads_are_only_ever_lowered_and_then_restored(count):
+    def current():
+        blas = threadpoolctl.ThreadpoolController().select(user_api="blas")
+        return [library["num_threads"] for library in blas.info()]
+
+    before = current()
+    with blas_threads(count):
+        assert current() == [min(count, threads) for threads in before]
+    assert current() == before

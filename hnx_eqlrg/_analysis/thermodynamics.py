@@ -17,7 +17,7 @@ from .inputs import by_level, clock_scale, time_grid
 _EXACT_NODES = 5_000
 # Sampling stops at this standard error in the heat capacity, or after this much work.
 _WANTED_ERROR = 0.003
-_WORK = 2e10
+_WORK = 1e10
 
 
 def thermodynamics(
@@ -74,15 +74,19 @@ def thermodynamics(
     rng = random_generator(seed)
 
     def measure(level: Level) -> pd.DataFrame:
-        scale = clock_scale(level, clock)
-        times, network = time_grid(level, t, scale), level._arrays
+        network = level._arrays
         small = network.n_nodes <= _EXACT_NODES or network.directed
-        if method == "exact" or (method == "auto" and small):
-            sums, errors = _sums(level._eigenvalues, times / scale), np.zeros((2, 1))
-        else:
-            sums, errors = _sampled(
-                network, times / scale, rng, thread_count(n_threads)
-            )
+        exact = method == "exact" or (method == "auto" and small)
+        # The slow modes stop short of convergence, where BLAS's threads would show.
+        with blas_threads(n_threads if exact else 1):
+            scale = clock_scale(level, clock)
+            times = time_grid(level, t, scale)
+            if exact:
+                sums = _sums(level._eigenvalues, times / scale)
+                errors = np.zeros((2, 1))
+            else:
+                threads = thread_count(n_threads)
+                sums, errors = _sampled(network, times / scale, rng, threads)
         entropy, heat_capacity = _entropy_and_capacity(sums)
         return pd.DataFrame(
             {
@@ -97,8 +101,7 @@ def thermodynamics(
             }
         )
 
-    with blas_threads(n_threads):
-        return by_level(net, levels, weight, measure)
+    return by_level(net, levels, weight, measure)
 
 
 def _sums(

@@ -6,8 +6,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
 _CONTAINER_LIMITS = (
@@ -18,7 +19,7 @@ _CONTAINER_LIMITS = (
 _ASSUMED_MEMORY = 8 * 2**30
 
 _blas_lock = threading.Lock()
-_blas_limits: list[threadpool_limits | None] = []
+_blas_limits: list[Any] = []
 
 
 def thread_count(requested: int | None) -> int:
@@ -58,10 +59,17 @@ def blas_threads(count: int | None) -> Iterator[None]:
         yield
         return
     with _blas_lock:
-        _blas_limits.append(None if _blas_limits else threadpool_limits(count, "blas"))
+        _blas_limits.append(None if _blas_limits else _lowered(count))
     try:
         yield
     finally:
         with _blas_lock:
             if limit := _blas_limits.pop():
                 limit.restore_original_limits()
+
+
+def _lowered(count: int) -> Any:
+    # Some OpenBLAS builds crash if given more threads than they started with.
+    libraries = ThreadpoolController().select(user_api="blas")
+    above = [own["filepath"] for own in libraries.info() if own["num_threads"] > count]
+    return libraries.select(filepath=above).limit(limits=count)

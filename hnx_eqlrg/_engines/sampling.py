@@ -26,7 +26,7 @@ _SLOW_MODES = 64
 # Operations on vectors of lanes: a round's share, and the most that a round may take.
 _ROUND_WORK, _MAX_WORK = 1e8, 1e12
 # Each round adds to this many independent groups, whose scatter gives the error.
-GROUPS = LANES
+GROUPS = 2 * LANES
 
 
 class SampledSpectrum(NamedTuple):
@@ -72,18 +72,20 @@ def sampled_spectra(
             found.append(moments(variable, start, degree, stop))
         return found
 
-    total, count = 0.0, 0
+    total, count = np.zeros(()), 0
     with Workers(n_threads, size) as workers:
         while True:
-            batches = 2 * min(math.ceil(_ROUND_WORK / cost), 16)
-            for chunk in workers.map(probe, rng.integers(2**63, size=batches)):
-                total = sum(chunk, total)
-            count += batches
+            repeats = min(math.ceil(_ROUND_WORK / cost), 32)
+            seeds = rng.integers(2**63, size=2 * repeats)
+            found = [each for chunk in workers.map(probe, seeds) for each in chunk]
+            total = total + np.hstack([sum(found[0::2]), sum(found[1::2])])
+            count += repeats
             # The quadrature on Chebyshev nodes that reproduces these moments.
             weights = fft.dct(np.transpose(total) / count, type=3)
             length = weights.shape[1]
             nodes = rates_at(variable, np.pi * (np.arange(length) + 0.5) / length)
-            yield SampledSpectrum(known, nodes, weights / length, horizon, count * cost)
+            work = 2 * count * cost
+            yield SampledSpectrum(known, nodes, weights / length, horizon, work)
 
 
 def _variable(

@@ -76,7 +76,8 @@ class Twins:
         crowded = crowded[crowded == distinct[: len(crowded)]]
         if crowded.size:
             # Other nodes feel a bin's width only in second order.
-            self._bin_width[np.isin(self._family, crowded)] = math.sqrt(tol / 10)
+            binned = np.isin(self._family, crowded, kind="sort")
+            self._bin_width[binned] = math.sqrt(tol / 10)
             self._label()
 
     def sharpen(self, rows: np.ndarray) -> None:
