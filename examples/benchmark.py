@@ -122,9 +122,10 @@ def scaling(size, options):
     for model in ("BA", "ER", "static"):
         networks = [MODELS[model](n) for n in sizes]
         for name, steps in [("five steps", 5), ("whole flow", None)]:
+            repeats = (3, 3, 3) if steps else (3, 2, 1)
             runs = [
                 time_flow(net, r, steps=steps)
-                for net, r in zip(networks, (3, 2, 1), strict=True)
+                for net, r in zip(networks, repeats, strict=True)
             ]
             (_, _), (small, _), (large, memory) = runs
             print(

@@ -77,6 +77,23 @@ def test_promise_with_other_options(f, kappa, tol):
     check_flow(flow, tol=tol, f=f, kappa=kappa)
 
 
+@pytest.mark.usefixtures("sparse_only")
+def test_interpolation_in_time_keeps_up_with_a_tight_tol():
+    for seed in range(12):
+        network = reweighted(generators.ba_hypergraph(30, seed=seed), "uniform", seed)
+        check_flow(eq.rg_flow(network, engine="sparse", tol=3e-6), tol=3e-6)
+
+
+@pytest.mark.usefixtures("sparse_only")
+@pytest.mark.parametrize("bridge", [1e-3, 2e-4, 1e-4])
+def test_t_c_where_the_entropy_is_flat(bridge):
+    """Six weakly linked parts and a target of six modes: t_c lies in the gap between the scales."""
+    graph = nx.path_graph(10)
+    for node in (0, 2, 4, 5, 7):
+        graph.add_edge(node, node + 1, weight=bridge)
+    check_flow(eq.rg_flow(graph, engine="sparse", steps=1), tol=1e-3)
+
+
 def test_promise_with_binned_leaves():
     """A hub with so many distinct leaves that they are lumped by rate."""
     incidence = np.zeros((1300, 3))

@@ -13,7 +13,7 @@ from ..._core.errors import AccuracyError
 from ..entropy import crossing_time, entropy
 from .columns import in_batches, sweep_diagonals
 from .twins import Quotient
-from .window import Window
+from .window import Window, points_for
 from .workers import Workers
 
 _LEAST_SAMPLE = 16
@@ -40,7 +40,7 @@ def find_time(
     # The seed is fixed: the sample is a quadrature rule, not the user's randomness.
     shuffled = np.random.default_rng(0).permutation(len(batches))
     pilot = batches[shuffled[: _LEAST_SAMPLE + len(batches) // 256]]
-    accuracy, n_points = tol, 7
+    accuracy, extra_points = tol, 0
 
     def sweeper() -> _Sweeper:
         if t * quotient.rate.max() > _MAX_STIFFNESS:
@@ -48,7 +48,8 @@ def find_time(
                 "The weights span too many orders of magnitude for the sparse engine. "
                 "Cap the largest ones, or use engine='dense'."
             )
-        return _Sweeper(quotient, Window(t, n_points), accuracy, workers)
+        window = Window(t, points_for(accuracy) + extra_points)
+        return _Sweeper(quotient, window, accuracy, workers)
 
     # A sample may never reach the target, so it gets only so far.
     for _ in range(6 if len(batches) > 4 * _LEAST_SAMPLE else 0):
@@ -63,8 +64,8 @@ def find_time(
         sweep = sweeper()
         window = sweep.window
         trace, diagonals = sweep.trace(batches)
-        if not window.resolves(trace, tol / 10):
-            n_points += 4
+        if not window.resolves(trace, accuracy / 10):
+            extra_points += 4
             continue
         at = window.solve(trace, modes)
         if math.isinf(at):
@@ -87,7 +88,7 @@ def find_time(
             diagonal = np.empty(len(quotient.mass))
             present = batches >= 0
             diagonal[batches[present]] = _dot(diagonals, window.weights(at)[0])[present]
-            diagonal -= 10 * sweep.error + 1e-3 * accuracy * diagonal
+            diagonal -= 10 * sweep.error + 2 * window.error()
             # No node ever has less heat than at equilibrium.
             return t, np.maximum(diagonal / quotient.mass, 1 / quotient.mass.sum())
         accuracy = max(needed, accuracy / 100)

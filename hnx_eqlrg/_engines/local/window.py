@@ -24,8 +24,12 @@ class Window:
         self.times = centre * SPAN**points
 
     def resolves(self, trace: np.ndarray, accuracy: float) -> bool:
-        """Whether there are enough times to interpolate this trace."""
+        """Whether there are enough times to interpolate this trace and its slope."""
         return abs(self._series[1][-1] @ trace) <= accuracy * trace.min()
+
+    def error(self) -> float:
+        """The most that interpolation is off for `exp(-λ t)`, whatever the rate."""
+        return _interpolation_error(len(self.times))
 
     def time(self, at: float) -> float:
         """The time at a coordinate. Beyond the window, the centre of the next one."""
@@ -58,6 +62,22 @@ class Window:
         return (
             (value * (1 + slope / z) - derivative) / z / self.heat_capacity(trace, at)
         )
+
+
+def points_for(accuracy: float) -> int:
+    """How many times give the slope of one mode well within `accuracy`."""
+    for count in range(7, 15, 2):
+        # Markov's inequality, from the values to the slope.
+        if _interpolation_error(count) * count**2 / math.log(SPAN) < accuracy / 30:
+            return count
+    return 15
+
+
+@functools.cache
+def _interpolation_error(count: int) -> float:
+    window, rates = Window(1.0, count), np.geomspace(0.01, 100, 100)
+    fitted = window.weights(_GRID)[0] @ np.exp(-np.outer(window.times, rates))
+    return float(abs(fitted - np.exp(-np.outer(SPAN**_GRID, rates))).max())
 
 
 @functools.cache
