@@ -87,7 +87,7 @@ def test_interpolation_in_time_keeps_up_with_a_tight_tol():
 @pytest.mark.usefixtures("sparse_only")
 @pytest.mark.parametrize("bridge", [1e-3, 2e-4, 1e-4])
 def test_t_c_where_the_entropy_is_flat(bridge):
-    """Six weakly linked parts and a target of six modes: t_c lies in the gap between the scales."""
+    """With six weakly linked parts and six modes wanted, t_c lies between scales."""
     graph = nx.path_graph(10)
     for node in (0, 2, 4, 5, 7):
         graph.add_edge(node, node + 1, weight=bridge)
