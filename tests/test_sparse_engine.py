@@ -119,6 +119,15 @@ def test_large_star_joins_its_heaviest_leaves():
     assert weights[inside].min() > weights[~inside].max() * (1 - 1e-3)
 
 
+def test_bins_are_split_only_where_they_are_to_blame(monkeypatch):
+    sizes, restart = [], search.Search.on
+    monkeypatch.setattr(
+        search.Search, "on", lambda s, q: sizes.append(len(q.mass)) or restart(s, q)
+    )
+    eq.rg_flow(reweighted(star(100_000), "uniform"), steps=1)
+    assert max(sizes) < 1000
+
+
 def test_memory_stays_far_below_a_square_array():
     network = generators.ba_hypergraph(10_000)
     eq.renormalize(generators.ba_hypergraph(200))  # Compile first.

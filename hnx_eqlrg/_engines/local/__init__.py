@@ -58,7 +58,7 @@ def _link(
             return linkage.labels(pairs, cut_low, cut_high), (cut_low + cut_high) / 2
         # Narrow pairs wait: the cut may yet move away from them.
         wide = undecided.select(widths > max(width, (cut_high / cut_low - 1) / 2))
-        if (blurred := search.blurred_rows(wide, width)).size:
+        if (blurred := search.blurred_rows(wide)).size:
             twins.sharpen(blurred)
             search = search.on(twins.quotient())
         else:

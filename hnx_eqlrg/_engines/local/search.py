@@ -83,15 +83,11 @@ class Search:
             self._sweep(nodes, cut, max(cut, level / 4))
         return bool(nodes.size)
 
-    def blurred_rows(self, pairs: Pairs, width: float) -> np.ndarray:
-        """The rows whose bins make up much of the `width` allowed to these pairs."""
-        classes, best, blur = (
-            self._members.classes,
-            self._members.best,
-            self._members.blur,
-        )
-        rows = np.concatenate([pairs.first, pairs.second])
-        rows = rows[blur[classes[rows]] > width / 8]
+    def blurred_rows(self, pairs: Pairs) -> np.ndarray:
+        """The rows whose bins make up much of the width of these pairs."""
+        classes, best = self._members.classes, self._members.best
+        rows = np.stack([pairs.first, pairs.second])
+        rows = rows[self._members.blur[classes[rows]] > relative_widths(pairs) / 8]
         # The best row stands for its whole class, and any other for itself.
         standing = rows[best[classes[rows]] == rows]
         if standing.size:
