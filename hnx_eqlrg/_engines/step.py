@@ -56,23 +56,30 @@ def _merge(network: Network, merges: int, modes: float, options: Options) -> Mer
         raise ValueError(
             "The sparse engine does not take directed graphs. Use engine='dense'."
         )
-    size = network.n_nodes
-    dense_can = size <= _SMALL or (
-        options.engine == "auto" and dense_fits(size, dense.ARRAYS)
-    )
-    dense_is_faster = size <= _SMALL or network.adjacency.nnz >= _CROWDED * size**2
-    if not (
-        options.engine == "dense"
-        or network.directed
-        or (options.engine == "auto" and dense_can and dense_is_faster)
-    ):
+    if _starts_sparse(network, options):
         from . import local
 
         threads = thread_count(options.n_threads)
         try:
             return local.merge(network, merges, modes, options.tol, threads)
         except AccuracyError:
-            if not dense_can:
+            if not _dense_may_step_in(network.n_nodes, options):
                 raise
     with blas_threads(options.n_threads):
         return dense.merge(network, merges, modes)
+
+
+def _starts_sparse(network: Network, options: Options) -> bool:
+    if network.directed or options.engine == "dense":
+        return False
+    if options.engine == "sparse":
+        return True
+    size = network.n_nodes
+    dense_is_faster = size <= _SMALL or network.adjacency.nnz >= _CROWDED * size**2
+    return not (dense_is_faster and _dense_may_step_in(size, options))
+
+
+def _dense_may_step_in(size: int, options: Options) -> bool:
+    return size <= _SMALL or (
+        options.engine == "auto" and dense_fits(size, dense.ARRAYS)
+    )

@@ -83,10 +83,8 @@ def _inflows(
         a = maximum(load(discounted_mean, row), zero)
         b = maximum(load(plain_mean, row) + latest, zero)
         for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            far, weight = (
-                region.exit_indices[link],
-                splat(t * region.exit_weights[link]),
-            )
+            far = region.exit_indices[link]
+            weight = splat(t * region.exit_weights[link])
             store(discounted, far, load(discounted, far) + weight * a)
             store(plain, far, load(plain, far) + weight * b)
     return discounted, plain
