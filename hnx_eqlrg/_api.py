@@ -1,104 +1,67 @@
 """The public functions: check the arguments, convert, and call the core."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._convert import Origin, as_network, check_not_empty, prepared
-from ._core.annotations import (
-    Aggregate,
-    check_aggregate,
-    selected_annotations,
-)
-from ._core.coarsen import SCHEMES, coarsen, partition_of
-from ._core.errors import check_choice
+from ._convert import NetworkLike, Origin, as_network, check_not_empty, prepared
+from ._core.annotations import check_aggregate, selected_annotations
+from ._core.coarsen import coarsen, partition_of
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
-from ._core.network import Network
-from ._core.options import Options
-from ._engines.run import run_steps
-from ._engines.step import find_step
+from ._core.network import Network, components_of, replaced, subnetwork
+from ._core.options import (
+    FlowOptions,
+    InputOptions,
+    MergeOptions,
+    RunOptions,
+    StepOptions,
+    StopOptions,
+    changed,
+    declared,
+    selected,
+)
+from ._core.signatures import takes_options
 from ._flow import Flow
+from ._steps.run import check_together, run_steps
+
+if TYPE_CHECKING:
+    import networkx
 
 
-def rg_flow(
-    net: Any,
-    *,
-    steps: int | None = None,
-    n_nodes: int | None = None,
-    f: float = 0.1,
-    kappa: float = 4.0,
-    scheme: str = "equilibrium",
-    weight: Hashable | None = "weight",
-    engine: str = "auto",
-    tol: float = 1e-3,
-    n_threads: int | None = None,
-    aggregate: Aggregate | None = None,
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-    ignore_direction: bool = False,
-    progress: bool | None = None,
-) -> Flow:
+@takes_options
+def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     """Renormalize step by step, and keep every level.
 
-    A step finds the time ``t_c`` at which the entropy of diffusion has fallen to
-    ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of hyperedges
-    by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them from
-    the top until ``floor((1 - f) N)`` supernodes remain. Ties go by the order of
-    the ids. Components never merge, and the input is never changed.
+    By the paper's rule, a step finds the time ``t_c`` at which the entropy of diffusion
+    has fallen to ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of
+    hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them
+    from the top until ``floor((1 - f) N)`` supernodes remain. With ``rule="spectral"``
+    it joins those that least raise the `n_modes` slowest eigenvalues instead. Ties go
+    by the order of the ids. Components never merge, and the input is never changed.
 
     Parameters
     ----------
     net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
         See :func:`as_network`. A result of this library continues its flow.
-    steps : int, optional
-        Stop after this many steps, or sooner if nothing is left to merge.
-    n_nodes : int, optional
-        Stop at exactly this many nodes, vertices and hyperedges together.
-    f : float
-        The fraction of nodes that a step removes.
-    kappa : float
-        How far diffusion runs before pairs are ranked; ``kappa * f < 1``.
-    scheme : {"equilibrium", "binary"}
-        ``"binary"`` is the paper's baseline, which resets weights and masses to 1.
-    weight : hashable or None
-        The name of the incidence or edge weights; ``None`` ignores them.
-    engine : {"auto", "dense", "sparse"}
-        ``"dense"`` is exact and cubic in ``N``. ``"sparse"`` is accurate to `tol`.
-        ``"auto"`` picks the faster one at each step.
-    tol : float
-        The sparse engine's relative error in ``t_c``, and the relative distance
-        from the cut within which it may treat pairs as tied.
-    n_threads : int, optional
-        By default ``NUMBA_NUM_THREADS`` or ``OMP_NUM_THREADS`` if set, else every
-        core. It does not change the groups.
-    aggregate : dict, optional
-        For a node property, how to combine the values of a supernode's members:
-        a function of a list, or ``"sum"``, ``"mean"``, ``"median"``, ``"min"``,
-        ``"max"``, ``"count"``, ``"nunique"``, ``"any"`` or ``"all"``. Other
-        properties are kept where all members agree.
-    edge_col, node_col : hashable
-        A DataFrame's columns of hyperedge ids and of vertex ids.
-    ignore_direction : bool
-        Treat a directed hypergraph or graph as undirected.
-    progress : bool, optional
-        Show a progress bar. By default long flows do, in terminals and notebooks.
+    {options}
 
     Returns
     -------
     Flow
         The input at index 0; a directed one has its equilibrium flows as weights
-        there. Without `steps` or `n_nodes`, it goes on until nothing is left to merge.
+        there. Without a stopping rule, it goes on until nothing is left to merge.
 
     Raises
     ------
     AccuracyError
-        If the sparse engine cannot keep to `tol` on this input.
+        If no engine can keep to `tol` on this input. The error's ``flow`` has the
+        finished levels, as has that of any other error or interrupt during a step.
 
     Examples
     --------
@@ -107,43 +70,52 @@ def rg_flow(
     >>> [level.n_nodes for level in flow]
     [34, 30, 27, 24]
     """
-    options = Options(f, kappa, scheme, engine, tol, n_threads)
-    network = prepared(
-        as_network(
-            net,
-            weight=weight,
-            edge_col=edge_col,
-            node_col=node_col,
-            ignore_direction=ignore_direction,
-        )
-    )
-    check_aggregate(network, aggregate)
-    hierarchy = run_steps(network, options, steps, n_nodes, progress)
-    return Flow(hierarchy, Origin.of(net, weight), aggregate)
+    step_options = selected(StepOptions, options)
+    check_together(step_options)
+    base = prepared(net, options)
+    check_aggregate(base, options["aggregate"])
+    steps: list[Step] = []
+    try:
+        for step in run_steps(base, step_options):
+            steps.append(step)
+    except (Exception, KeyboardInterrupt) as error:
+        # Whatever ends a long flow, the finished steps are worth keeping.
+        vars(error)["flow"] = _flow(net, base, steps, options)
+        raise
+    return _flow(net, base, steps, options)
 
 
-def renormalize(
-    net: Any,
-    *,
-    steps: int | None = None,
-    n_nodes: int | None = None,
-    f: float = 0.1,
-    kappa: float = 4.0,
-    scheme: str = "equilibrium",
-    weight: Hashable | None = "weight",
-    engine: str = "auto",
-    tol: float = 1e-3,
-    n_threads: int | None = None,
-    aggregate: Aggregate | None = None,
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-    ignore_direction: bool = False,
-    progress: bool | None = None,
-) -> Any:
+def _flow(
+    net: NetworkLike, base: Network, steps: list[Step], options: MergeOptions
+) -> Flow:
+    parameters = {
+        name: dict(value) if isinstance(value, Mapping) else value
+        for name, value in options.items()
+        if name not in declared(RunOptions)
+    }
+    hierarchy = Hierarchy(base, steps, options["scheme"])
+    return Flow(hierarchy, Origin.of(net, options), parameters)
+
+
+def _short_flow(net: NetworkLike, options: FlowOptions) -> Flow:
+    """The flow to the stopping rule, or else of one step."""
+    if not changed(StopOptions, options):
+        options["steps"] = 1
+    return rg_flow(net, **options)
+
+
+@takes_options
+def renormalize(net: NetworkLike, **options: Unpack[FlowOptions]) -> Any:
     """Return a smaller network on which diffusion behaves the same at late times.
 
-    Takes one step unless `steps` or `n_nodes` is given. The parameters are those
-    of :func:`rg_flow`.
+    This is the last level of :func:`rg_flow`, but without a stopping rule it takes just
+    one step.
+
+    Parameters
+    ----------
+    net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
+        See :func:`as_network`. A result of this library continues its flow.
+    {options}
 
     Returns
     -------
@@ -160,28 +132,12 @@ def renormalize(
     >>> dict(coarse.nodes(data="eqlrg_members"))
     {3: (0, 1, 2, 3), 4: (4, 5, 6, 7)}
     """
-    return rg_flow(
-        net,
-        steps=1 if steps is None and n_nodes is None else steps,
-        n_nodes=n_nodes,
-        f=f,
-        kappa=kappa,
-        scheme=scheme,
-        weight=weight,
-        engine=engine,
-        tol=tol,
-        n_threads=n_threads,
-        aggregate=aggregate,
-        edge_col=edge_col,
-        node_col=node_col,
-        ignore_direction=ignore_direction,
-        progress=progress,
-    )[-1].network
+    return _short_flow(net, options)[-1].network
 
 
 @dataclass(frozen=True, eq=False)
 class Supernodes:
-    """One step's groups, as :func:`find_supernodes` returns them.
+    """Groups of nodes, as :func:`find_supernodes` returns them.
 
     Attributes
     ----------
@@ -191,8 +147,8 @@ class Supernodes:
     labels : ndarray, shape (N,)
         For each row of :func:`laplacian`, its position in `groups`.
     t_c, cut : float
-        The time at which pairs were ranked, and the ratio of the last join.
-        Both are NaN if nothing is left to merge.
+        The time at which the last step ranked pairs, and the ratio of its last join.
+        Both are NaN if nothing was merged, and for a rule that has no such things.
     """
 
     groups: list[tuple[Hashable, ...]]
@@ -208,25 +164,15 @@ class Supernodes:
         return cls(list(map(tuple, groups)), labels.astype(np.intp), t_c, cut)
 
     def __repr__(self) -> str:
-        return (
-            f"<Supernodes: {len(self.labels):,} nodes in {len(self.groups):,} groups, "
-            f"t_c={self.t_c:.4g}, cut={self.cut:.4g}>"
-        )
+        text = f"<Supernodes: {len(self.labels):,} nodes in {len(self.groups):,} groups"
+        if math.isnan(self.t_c):
+            return f"{text}>"
+        return f"{text}, t_c={self.t_c:.4g}, cut={self.cut:.4g}>"
 
 
-def find_supernodes(
-    net: Any,
-    *,
-    f: float = 0.1,
-    kappa: float = 4.0,
-    weight: Hashable | None = "weight",
-    engine: str = "auto",
-    tol: float = 1e-3,
-    n_threads: int | None = None,
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-) -> Supernodes:
-    """Find one step's groups without coarsening. See :func:`rg_flow`.
+@takes_options
+def find_supernodes(net: NetworkLike, **options: Unpack[StepOptions]) -> Supernodes:
+    """The groups that :func:`renormalize` would merge, given the same parameters.
 
     Examples
     --------
@@ -234,24 +180,19 @@ def find_supernodes(
     >>> eq.find_supernodes(nx.path_graph("abcde")).groups
     [('a', 'b'), ('c',), ('d',), ('e',)]
     """
-    options = Options(f, kappa, engine=engine, tol=tol, n_threads=n_threads)
-    network = prepared(
-        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+    flow = _short_flow(net, selected(FlowOptions, options))
+    last_step = flow[max(len(flow) - 2, 0)]
+    return Supernodes._of(
+        flow[0]._arrays, flow[-1].assignment, last_step.t_c, last_step.cut
     )
-    if step := find_step(network, options):
-        return Supernodes._of(network, step.partition.parent, step.t_c, step.cut)
-    return Supernodes._of(network, np.arange(network.n_nodes), math.nan, math.nan)
 
 
+Groups = Iterable[Iterable[Hashable]] | Mapping[Any, Hashable] | Supernodes
+
+
+@takes_options
 def coarse_grain(
-    net: Any,
-    groups: Any,
-    *,
-    scheme: str = "equilibrium",
-    weight: Hashable | None = "weight",
-    aggregate: Aggregate | None = None,
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
+    net: NetworkLike, groups: Groups, **options: Unpack[MergeOptions]
 ) -> Any:
     """Merge the given groups: ``A' = (N'/N) PᵀAP`` and ``m' = (N'/N) Pᵀm``.
 
@@ -272,26 +213,14 @@ def coarse_grain(
     >>> list(coarse.edges(data="weight"))
     [(1, 1, 0.5), (1, 2, 0.5), (2, 2, 0.5)]
     """
-    return custom_flow(
-        net,
-        [groups],
-        scheme=scheme,
-        weight=weight,
-        aggregate=aggregate,
-        edge_col=edge_col,
-        node_col=node_col,
-    )[1].network
+    return custom_flow(net, [groups], **options)[1].network
 
 
+@takes_options
 def custom_flow(
-    net: Any,
-    partitions: Iterable[Any],
-    *,
-    scheme: str = "equilibrium",
-    weight: Hashable | None = "weight",
-    aggregate: Aggregate | None = None,
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
+    net: NetworkLike,
+    partitions: Iterable[Groups | Callable[[Any], Groups]],
+    **options: Unpack[MergeOptions],
 ) -> Flow:
     """A flow whose groups you choose, for the same analysis as :func:`rg_flow`'s.
 
@@ -308,31 +237,24 @@ def custom_flow(
     >>> eq.custom_flow(nx.path_graph(6), [[{0, 1}, {4, 5}], [{1, 2}]])
     <Flow: 3 levels from 6 to 3 nodes, equilibrium scheme>
     """
-    check_choice("scheme", scheme, SCHEMES)
-    base = network = prepared(
-        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
-    )
-    check_aggregate(base, aggregate)
-    origin = Origin.of(net, weight)
+    base = network = prepared(net, options)
+    check_aggregate(base, options["aggregate"])
     steps: list[Step] = []
-    for groups in partitions:
-        if callable(groups):
-            so_far = Flow(Hierarchy(base, steps, scheme), origin, aggregate)
-            groups = groups(so_far[-1].network)
-        if isinstance(groups, Supernodes):
-            groups = groups.groups
-        partition = partition_of(network, labels_of_groups(network, groups))
-        steps.append(Step(partition, math.nan, math.nan))
-        network = coarsen(network, partition, scheme)
-    return Flow(Hierarchy(base, steps, scheme), origin, aggregate)
+    for item in partitions:
+        groups = (
+            item(_flow(net, base, steps, options)[-1].network)
+            if callable(item)
+            else item
+        )
+        listed = groups.groups if isinstance(groups, Supernodes) else groups
+        steps.append(Step(partition_of(network, labels_of_groups(network, listed))))
+        network = coarsen(network, steps[-1].partition, options["scheme"])
+    return _flow(net, base, steps, options)
 
 
+@takes_options
 def laplacian(
-    net: Any,
-    *,
-    weight: Hashable | None = "weight",
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
+    net: NetworkLike, **options: Unpack[InputOptions]
 ) -> tuple[sparse.csr_array, pd.DataFrame]:
     """The Laplacian ``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), with its labels.
 
@@ -352,19 +274,12 @@ def laplacian(
     >>> dict(zip(nodes["id"], L.diagonal().tolist()))
     {'a': 2.0, 'b': 1.0, 'c': 1.0}
     """
-    network = prepared(
-        as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
-    )
+    network = prepared(net, options)
     return network.laplacian, network.nodes
 
 
-def largest_component(
-    net: Any,
-    *,
-    weight: Hashable | None = "weight",
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-) -> Any:
+@takes_options
+def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     """The component with the most nodes, as the kind of object that went in.
 
     Vertices and hyperedges both count, and a tie goes to the first id. For a
@@ -378,14 +293,18 @@ def largest_component(
     >>> sorted(eq.largest_component(nx.Graph([(0, 1), (2, 3), (3, 4)])))
     [2, 3, 4]
     """
-    network = as_network(net, weight=weight, edge_col=edge_col, node_col=node_col)
+    network = as_network(net, **options)
     check_not_empty(network)
-    _, components = network._components()
+    _, components = components_of(network)
     keep = components == components[np.argmax(np.bincount(components)[components])]
-    origin = Origin.of(net, weight)
-    if origin.library == "networkx":
-        graph, kept = net.copy(), set(network.ids[keep])
-        graph.remove_nodes_from([node for node in net if node not in kept])
+    origin = Origin.of(net, options)
+    if origin.library == "networkx" and set(changed(InputOptions, options)) <= {
+        "weight",
+        "bipartite",
+    }:
+        whole, kept = cast("networkx.Graph", net), set(network.ids[keep])
+        graph = whole.copy()
+        graph.remove_nodes_from([node for node in whole if node not in kept])
         return graph
     annotations = selected_annotations(network, keep)
-    return origin.export(network._subnetwork(keep)._replace(annotations=annotations))
+    return origin.export(replaced(subnetwork(network, keep), annotations=annotations))

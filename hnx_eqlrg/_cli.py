@@ -9,9 +9,13 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from . import __version__
+from ._core.options import FlowOptions, Option, declared, value_type
 
 DATA_SETS = ("demo", "drug-classes", "drug-products", "qfin")
 MODELS = ("ba", "rn", "er", "static")
+
+# Files have their own flags for columns, and `aggregate` takes a dict.
+_WITHOUT_OWN_FLAG = ("weight", "edge_col", "node_col", "aggregate")
 
 _EXAMPLES = """examples:
   hnx-eqlrg demo
@@ -43,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 TypeError,
                 OSError,
                 ImportError,
+                MemoryError,
                 AccuracyError,
             ) as error:
                 _say("error", error)
@@ -66,13 +71,36 @@ _AS_FLAGS: list[tuple[str, Any]] = [
     (r"\bweight=None", "--no-weight"),
     (r"\bcomments=False", "--no-comments"),
     (r"summary\(spectrum=False\)", "--no-spectrum"),
-    (r"\b(comments|ignore_direction)=True", lambda m: "--" + m[1].replace("_", "-")),
-    (r"\b(engine|decimal|format)=", r"--\1 "),
+    (r"\b(comments|ignore_direction)=True", lambda m: _flag(m[1])),
+    (r"\b(engine|decimal|format|rule|mass|bipartite|members)=", r"--\1 "),
     (
-        r"(?<![\w'/.-])((?:edge|node|source|target)_col|n_nodes|n_threads|max_bytes)\b",
-        lambda m: "--" + m[1].replace("_", "-"),
+        r"(?<![\w'/.-])((?:edge|node|source|target)_col|hyperedge_weight"
+        r"|n_(?:nodes|vertices|hyperedges|modes|threads)|max_(?:bytes|error))\b",
+        lambda m: _flag(m[1]),
     ),
 ]
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _argument(kind: type, option: Option) -> dict[str, Any]:
+    """An option's declaration in the terms of argparse."""
+    text = re.sub(r'[`"]', "", " ".join(option.doc.split())).split(". ")[0].rstrip(".")
+    text = text[0].lower() + text[1:]
+    if kind is bool:
+        three_way = option.default is None
+        action = argparse.BooleanOptionalAction if three_way else "store_true"
+        return {"action": action, "help": text}
+    if option.default is not None:
+        text += f" ({option.default})"
+    metavar = {int: "N", float: "X"}.get(kind, "NAME")
+    return {
+        "type": str if metavar == "NAME" else kind,
+        "metavar": metavar,
+        "help": text,
+    }
 
 
 def _column(text: str) -> str | int:
@@ -100,17 +128,10 @@ def _parser() -> argparse.ArgumentParser:
     switch = argparse.BooleanOptionalAction
 
     add = parser.add_argument_group("flow").add_argument
-    add("--steps", type=int, help="stop after this many steps")
-    add("--n-nodes", type=int, metavar="N", help="stop at exactly this many nodes")
-    add("--f", type=float, help="the fraction removed per step (0.1)")
-    add("--kappa", type=float, help="how far diffusion runs before each step (4)")
-    add("--scheme", choices=["equilibrium", "binary"], help="(equilibrium)")
-    add("--engine", choices=["auto", "dense", "sparse"], help="(auto)")
-    add("--tol", type=float, help="the sparse engine's tolerance (0.001)")
-    add("--n-threads", type=int, metavar="N", help="(every core)")
+    for name, (kind, option) in declared(FlowOptions).items():
+        if name not in _WITHOUT_OWN_FLAG:
+            add(_flag(name), **_argument(value_type(kind), option))
     add("--largest-component", action="store_true", help="leave out all other nodes")
-    add("--ignore-direction", action="store_true", help="of a hypergraph or graph")
-    add("--progress", action=switch, help="a bar on standard error (in terminals)")
 
     add = parser.add_argument_group("results").add_argument
     add("-o", "--output", metavar="FILE", help="the last level's network")
@@ -125,7 +146,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--force", action="store_true", help="overwrite files that exist")
 
     add = parser.add_argument_group("files").add_argument
-    add("--format", help="hif, csv, tsv, xlsx, list, benson or graphml (by the name)")
+    add("--format", help="such as csv, list, edges or hif (by the name and content)")
     add("--weight", type=_column, metavar="COLUMN", help="where the weights are")
     add(
         "--no-weight",

@@ -12,6 +12,7 @@ from ._api import largest_component, rg_flow
 from ._convert import as_network
 from ._core.files import check_writable
 from ._core.network import Network
+from ._core.options import FlowOptions, InputOptions, declared, selected
 from ._flow import Flow
 from ._io import benson
 from ._io.formats import format_of
@@ -19,19 +20,9 @@ from ._io.reading import read
 from ._io.streams import write_files
 from ._io.writing import TABLE_FORMATS, check_format, table_bytes, write
 
-_FLOW = (
-    "steps",
-    "n_nodes",
-    "f",
-    "kappa",
-    "scheme",
-    "engine",
-    "tol",
-    "n_threads",
-    "progress",
-)
+_FLOW = declared(FlowOptions).keys() - {"weight", "edge_col", "node_col"}
 _OUTPUTS = ("output", "membership", "save", "figure")
-_SWITCHES = ("largest_component", "ignore_direction", "no_spectrum", "force")
+_SWITCHES = ("largest_component", "no_spectrum", "force")
 _FIGURES = (".png", ".pdf", ".svg")
 
 
@@ -45,15 +36,11 @@ def run(arguments: argparse.Namespace) -> None:
     paths = {name: Path(path) for name, path in outputs.items()}
     _check_outputs(paths, Path(source), force="force" in switches)
 
-    network = as_network(
-        _load(source, given), ignore_direction="ignore_direction" in switches
-    )
+    network = as_network(_load(source, given), **selected(InputOptions, options))
     if "largest_component" in switches:
         network = largest_component(network)
     if "output" in paths:
         check_format(network, format_of(paths["output"], None))
-    if source == "demo":  # Small enough that compiling the sparse engine would not pay.
-        options.setdefault("engine", "dense")
     flow = rg_flow(network, **options)
     _write(flow, paths)
     summary = flow.summary(spectrum="no_spectrum" not in switches)
@@ -62,6 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
             index=False, float_format="{:.4g}".format, na_rep="-"
         )
     )
+    if hint := flow._hint():
+        print(f"{hint} The flag is --rule spectral.")
 
 
 def _load(source: str, options: dict[str, Any]) -> Network:

@@ -2,24 +2,43 @@
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ._convert import Origin
-from ._core.annotations import Aggregate, merged_annotations
-from ._core.hierarchy import Hierarchy
+from ._core.annotations import merged_annotations
+from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import values_by_row
-from ._core.network import Network
-from ._engines import spectrum
+from ._core.network import (
+    Network,
+    kinds_of,
+    links_of,
+    replaced,
+    sides_of,
+    sizes_of,
+    summary_of,
+    vertex_count,
+)
+from ._core.options import Aggregate
 from ._io import flowfile
 from ._io.formats import naming
 from ._io.streams import MAX_BYTES
+from ._linalg import spectrum
+
+# Values on nodes: an array in the order of the rows, or a dict or Series by id.
+NodeValues = ArrayLike | Mapping[Any, float]
+
+# The share of the vertices in one supernode that earns a hint, and the share of the
+# nodes that must still be left then.
+_GIANT, _EARLY = 0.5, 0.25
 
 
 class Level:
@@ -56,7 +75,7 @@ class Level:
         annotations = merged_annotations(
             self._hierarchy.base, self.assignment, self._aggregate
         )
-        return self._arrays._replace(annotations=annotations)
+        return replaced(self._arrays, annotations=annotations)
 
     @cached_property
     def network(self) -> Any:
@@ -74,7 +93,7 @@ class Level:
 
         The rows are in matrix order. ``size`` counts original nodes.
         """
-        sizes = np.bincount(self.assignment, self._hierarchy.base._sizes)
+        sizes = np.bincount(self.assignment, sizes_of(self._hierarchy.base))
         return self._arrays.nodes.assign(size=sizes.astype(np.int64))
 
     @property
@@ -96,16 +115,39 @@ class Level:
     def t_c(self) -> float:
         """The time, on this level's clock, that chose its merges into the next.
 
-        NaN at the last level.
+        NaN at the last level, and for any rule but the propagator's.
         """
-        steps = self._hierarchy.steps
-        return steps[self.index].t_c if self.index < len(steps) else math.nan
+        return self._step.t_c if self._step else math.nan
 
     @property
     def cut(self) -> float:
-        """The ratio (Eq. 9) of the last join made at `t_c`. NaN at the last level."""
+        """The ratio (Eq. 9) of the last join made at `t_c`, or NaN without one."""
+        return self._step.cut if self._step else math.nan
+
+    @property
+    def rule(self) -> str | None:
+        """The rule that chose this level's merges into the next.
+
+        None at the last level, and for groups of your own.
+        """
+        return self._step.rule if self._step else None
+
+    @property
+    def engine(self) -> str | None:
+        """The engine that computed the propagator rule for this level, or None."""
+        return self._step.engine if self._step else None
+
+    @property
+    def _step(self) -> Step | None:
         steps = self._hierarchy.steps
-        return steps[self.index].cut if self.index < len(steps) else math.nan
+        return steps[self.index] if self.index < len(steps) else None
+
+    @cached_property
+    def _largest_share(self) -> float:
+        base = self._hierarchy.base
+        vertices = sides_of(base) == 0
+        sizes = np.bincount(self.assignment[vertices], sizes_of(base)[vertices])
+        return float(sizes.max() / sizes.sum()) if sizes.size else math.nan
 
     @cached_property
     def lambda_2(self) -> float:
@@ -124,7 +166,7 @@ class Level:
         """Original time is `time_scale` times this level's own time (Eq. 6)."""
         return 1.0 if self._first is None else self.lambda_2 / self._first.lambda_2
 
-    def restrict(self, x: Any) -> np.ndarray:
+    def restrict(self, x: NodeValues) -> np.ndarray:
         """Carry a state from level 0 to this level (Eq. 4).
 
         A supernode gets ``sum(sqrt(m_i / m) * x_i)`` over its members ``i``, where
@@ -142,7 +184,7 @@ class Level:
         """
         return self._restriction() @ values_by_row(self._hierarchy.base, x)
 
-    def lift(self, x: Any) -> np.ndarray:
+    def lift(self, x: NodeValues) -> np.ndarray:
         """Carry a state from this level to level 0, so that `restrict` undoes it.
 
         Member ``i`` gets ``sqrt(m_i / m)`` times its supernode's value, or in the
@@ -175,7 +217,7 @@ class Level:
         return {name: value for name, value in vars(self).items() if name != "network"}
 
     def __repr__(self) -> str:
-        return f"<Level {self.index}: {self._arrays._summary()}>"
+        return f"<Level {self.index}: {summary_of(self._arrays)}>"
 
 
 class Flow(Sequence[Level]):
@@ -186,17 +228,29 @@ class Flow(Sequence[Level]):
     """
 
     def __init__(
-        self,
-        hierarchy: Hierarchy,
-        origin: Origin,
-        aggregate: Aggregate | None = None,
+        self, hierarchy: Hierarchy, origin: Origin, parameters: dict[str, Any]
     ) -> None:
         self._hierarchy = hierarchy
+        self._parameters = parameters
+        aggregate = parameters["aggregate"]
         first = Level(hierarchy, 0, None, origin, aggregate)
         self._levels = [first] + [
             Level(hierarchy, index + 1, first, origin, aggregate)
             for index in range(len(hierarchy.steps))
         ]
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The options that made this flow, read-only. They are saved with it.
+
+        A file of format version 1 has only its ``scheme``, ``aggregate`` and ``rule``.
+        """
+        return MappingProxyType(
+            {
+                name: dict(value) if isinstance(value, dict) else value
+                for name, value in self._parameters.items()
+            }
+        )
 
     def __len__(self) -> int:
         return len(self._levels)
@@ -236,21 +290,23 @@ class Flow(Sequence[Level]):
         DataFrame
             Indexed by ``level``, with ``n_nodes``, ``n_vertices`` and
             ``n_hyperedges`` (hypergraphs only), ``n_links``,
-            ``mean_connectivity``, ``t_c`` and ``cut``.
+            ``mean_connectivity``, ``t_c`` and ``cut`` (NaN but for the propagator
+            rule), and ``largest_share``: the share of the original vertices, or of a
+            graph's nodes, in the largest supernode.
         """
         rows = []
         for level in self:
             network = level._arrays
             row: dict[str, float] = {"n_nodes": network.n_nodes}
-            if network._n_vertices is not None:
-                row["n_vertices"] = network._n_vertices
-                row["n_hyperedges"] = network.n_nodes - network._n_vertices
-            row["n_links"] = len(network._links()[0])
+            if (split := vertex_count(network)) is not None:
+                row["n_vertices"] = split
+                row["n_hyperedges"] = network.n_nodes - split
+            row["n_links"] = len(links_of(network)[0])
             row["mean_connectivity"] = network.connectivity.mean()
             row |= {"t_c": level.t_c, "cut": level.cut}
             if spectrum:
                 row |= {"lambda_2": level.lambda_2, "time_scale": level.time_scale}
-            rows.append(row)
+            rows.append(row | {"largest_share": level._largest_share})
         return pd.DataFrame(rows).rename_axis("level")
 
     def membership(self, levels: Iterable[int] | None = None) -> pd.DataFrame:
@@ -275,7 +331,9 @@ class Flow(Sequence[Level]):
         ids = pd.Index(base.ids, dtype=object, tupleize_cols=False)
         return pd.DataFrame(
             table.T,
-            index=pd.MultiIndex.from_arrays([base._kinds, ids], names=["kind", "id"]),
+            index=pd.MultiIndex.from_arrays(
+                [kinds_of(base), ids], names=["kind", "id"]
+            ),
             columns=pd.Index([level.index for level in chosen], name="level"),
             dtype=object,
             copy=False,
@@ -288,14 +346,31 @@ class Flow(Sequence[Level]):
         It keeps ids and properties with their types; one that it cannot keep raises
         ``TypeError``.
         """
+        flowfile.save(Path(path), self._hierarchy, self[0]._origin, self._parameters)
+
+    def _hint(self) -> str | None:
+        """Advice if the paper's rule has made a giant supernode early in the flow."""
         first = self[0]
-        flowfile.save(Path(path), self._hierarchy, first._origin, first._aggregate)
+        for level in self[1:]:
+            if first.rule != "propagator" or level.n_nodes < _EARLY * first.n_nodes:
+                break
+            # In a network this small, a giant is a handful of nodes.
+            if level._largest_share > _GIANT and first.n_nodes > 30:
+                what = "vertices" if first._arrays.is_hypergraph else "nodes"
+                return (
+                    f"One supernode holds {level._largest_share:.0%} of the {what} at "
+                    f'level {level.index}. For more even groups, try rule="spectral".'
+                )
+        return None
 
     def __repr__(self) -> str:
-        return (
+        rule = self._parameters.get("rule", "propagator")
+        text = (
             f"<Flow: {len(self)} levels from {self[0].n_nodes:,} to "
-            f"{self[-1].n_nodes:,} nodes, {self._hierarchy.scheme} scheme>"
+            f"{self[-1].n_nodes:,} nodes, {self._hierarchy.scheme} scheme"
+            + (">" if rule == "propagator" else f", {rule} rule>")
         )
+        return f"{text}\n{hint}" if (hint := self._hint()) else text
 
 
 def load_flow(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> Flow:

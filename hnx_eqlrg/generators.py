@@ -10,16 +10,15 @@ A `seed` is an integer or a NumPy ``Generator``.
 
 import itertools
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from ._convert import as_network
+from ._convert import NetworkLike, as_network
 from ._core.build import hypergraph_from_links
 from ._core.errors import check_between, check_count
-from ._core.network import Network
+from ._core.network import Network, annotations_of, links_of
 from ._core.seeds import Seed, random_generator
 
 __all__ = [
@@ -181,7 +180,7 @@ def static_graph(
     return graph
 
 
-def lift_graph(graph: Any, *, weight: Hashable | None = "weight") -> Network:
+def lift_graph(graph: NetworkLike, *, weight: Hashable | None = "weight") -> Network:
     """The hypergraph with a hyperedge ``(u, v)`` for each edge of a graph.
 
     Both incidences have the edge's weight, so degrees are unchanged. Properties
@@ -196,8 +195,8 @@ def lift_graph(graph: Any, *, weight: Hashable | None = "weight") -> Network:
     network = as_network(graph, weight=weight)
     if network.is_hypergraph or network.directed:
         raise TypeError(f"lift_graph needs an undirected graph; got {network!r}.")
-    rows, cols, weights = network._links()
-    ids, own = network.ids, network._annotations
+    rows, cols, weights = links_of(network)
+    ids, own = network.ids, annotations_of(network)
     edges = list(zip(ids[rows], ids[cols], strict=True))
     links = zip(rows.tolist(), cols.tolist(), strict=True)
     return hypergraph_from_links(

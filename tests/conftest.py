@@ -22,4 +22,4 @@ def shared_data():
 @pytest.fixture
 def sparse_only(monkeypatch):
     """Keep the dense engine from stepping in for the sparse one on small networks."""
-    monkeypatch.setattr("hnx_eqlrg._engines.step._SMALL", 0)
+    monkeypatch.setattr("hnx_eqlrg._rules.propagator.engines._SMALL", 0)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
+from hnx_eqlrg._core.network import members_of
 
 WEIGHTS = {
     "tied": lambda rng, n: np.ones(n),
@@ -65,7 +66,7 @@ def assert_same(a, b, rtol=1e-12):
     a, b = eq.as_network(a), eq.as_network(b)
     assert a.nodes[["id", "kind", "size"]].equals(b.nodes[["id", "kind", "size"]])
     rows = range(a.n_nodes)
-    assert list(map(a._members, rows)) == list(map(b._members, rows))
+    assert [members_of(a, row) for row in rows] == [members_of(b, row) for row in rows]
     assert a.directed == b.directed
     np.testing.assert_allclose(a.mass, b.mass, rtol=rtol)
     np.testing.assert_allclose(a.adjacency.toarray(), b.adjacency.toarray(), rtol=rtol)

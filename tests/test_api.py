@@ -13,7 +13,7 @@ import threadpoolctl
 from scipy import sparse
 
 import hnx_eqlrg as eq
-from hnx_eqlrg._engines.resources import blas_threads
+from hnx_eqlrg._runtime.threads import blas_threads
 
 from .networks import assert_same, assert_same_groups
 

@@ -12,13 +12,13 @@ from scipy.sparse.linalg import expm_multiply
 
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
-from hnx_eqlrg._engines import local
-from hnx_eqlrg._engines.local import regions, resolvent, search
-from hnx_eqlrg._engines.local.lanes import LANES
-from hnx_eqlrg._engines.local.leakage import TO_TIME
-from hnx_eqlrg._engines.local.twins import Twins
-from hnx_eqlrg._engines.local.workers import Workers
-from hnx_eqlrg._engines.sampling import _operator
+from hnx_eqlrg._linalg import resolvent
+from hnx_eqlrg._linalg.lanes import LANES
+from hnx_eqlrg._linalg.operator import operator_of
+from hnx_eqlrg._rules.propagator.sparse import regions, search
+from hnx_eqlrg._rules.propagator.sparse.leakage import TO_TIME
+from hnx_eqlrg._rules.propagator.sparse.twins import Twins
+from hnx_eqlrg._runtime.workers import Workers
 
 from .exact import check_flow, dense_laplacian
 from .networks import assert_same_groups, reweighted, star
@@ -61,7 +61,7 @@ def test_resolvent_solves_its_system(family):
     exits, amounts = rng.random(size), rng.random((size, LANES))
     matrix = network.laplacian.toarray() + np.diag(exits + 0.3)
     expected = np.linalg.solve(matrix, amounts)
-    arguments = _operator(network), network.mass, exits, 0.3, 1
+    arguments = operator_of(network), network.mass, exits, 0.3, 1
     resolvent.solve(resolvent.factorize(*arguments, np.inf), amounts)
     np.testing.assert_allclose(amounts, expected, rtol=1e-11)
     assert resolvent.factorize(*arguments, 10.0).shift == np.inf
@@ -150,19 +150,11 @@ def test_says_when_it_cannot_keep_its_promise():
 
 
 def test_too_many_pairs_are_refused(monkeypatch):
-    monkeypatch.setattr("hnx_eqlrg._engines.local.search.memory_limit", lambda: 10**4)
+    monkeypatch.setattr(
+        "hnx_eqlrg._rules.propagator.sparse.search.memory_limit", lambda: 10**4
+    )
     with pytest.raises(eq.AccuracyError, match="Too many pairs"):
         eq.renormalize(FAMILIES["er"](), engine="sparse")
-
-
-def test_auto_picks_by_size_and_density(monkeypatch):
-    sizes, merge = [], local.merge
-    monkeypatch.setattr(
-        local, "merge", lambda n, *a: sizes.append(n.n_nodes) or merge(n, *a)
-    )
-    eq.rg_flow(nx.path_graph(250))
-    eq.rg_flow(nx.complete_graph(250), steps=1)
-    assert sizes == [250, 225, 202]
 
 
 def test_interrupt_reaches_running_kernels():

@@ -13,6 +13,8 @@ import pandas as pd
 
 from .._convert import as_network
 from .._core.files import atomic_write
+from .._core.network import links_of, vertex_count
+from .._core.options import InputOptions, ModelOptions, selected
 
 Tables = dict[str, pd.DataFrame]
 
@@ -63,7 +65,11 @@ class Checkpoint:
         return self._folder / f"realization-{index:06}.json"
 
     def _check(self, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-        stored, wanted = (both | both.get("options", {}) for both in (stored, wanted))
+        # An option that a release did not know had its default there.
+        stored, wanted = (
+            dict(selected(ModelOptions, {})) | both | both.get("options", {})
+            for both in (stored, wanted)
+        )
         changed = [k for k in wanted if k != "options" and stored.get(k) != wanted[k]]
         if changed:
             raise ValueError(
@@ -72,18 +78,18 @@ class Checkpoint:
             )
 
 
-def fingerprint(make: Callable[[int], Any], n: int) -> str:
+def fingerprint(make: Callable[[int], Any], n: int, options: ModelOptions) -> str:
     """A hash of the first realization that can be made.
 
     It changes with the model and its parameters, however `make` is written.
     """
     for index in range(n):
         with suppress(Exception):  # The run itself reports a failure, with its seed.
-            network = as_network(make(index))
+            network = as_network(make(index), **selected(InputOptions, options))
             digest = hashlib.sha256(
-                repr((network._n_vertices, network.directed)).encode()
+                repr((vertex_count(network), network.directed)).encode()
             )
-            for part in (*network._links(), network.mass):
+            for part in (*links_of(network), network.mass):
                 digest.update(part.astype("<f8").tobytes())
             return digest.hexdigest()
     raise ValueError("make failed for every seed. Run without checkpoint to see why.")

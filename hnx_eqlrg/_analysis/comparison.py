@@ -1,16 +1,27 @@
 """Several schemes on one input, side by side."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from .._api import custom_flow, rg_flow
+from .._api import Groups, custom_flow, rg_flow
+from .._convert import NetworkLike
 from .._core.errors import check_count
-from .._core.network import Network
-from .._engines.diffusion import evolve
-from .._flow import Flow
+from .._core.network import Network, summary_of
+from .._core.options import (
+    SCHEMES,
+    CompareOptions,
+    InputOptions,
+    StopOptions,
+    changed,
+    selected,
+)
+from .._core.signatures import takes_options
+from .._flow import Flow, NodeValues
+from .._linalg.diffusion import evolve
 from .dynamics import (
     error_table,
     initial_state,
@@ -85,7 +96,7 @@ class Comparison:
         return self._each(lambda flow: degree_by_size(flow, levels=chosen))
 
     def thermodynamics(
-        self, t: Any = None, *, levels: Iterable[int] = (-1,)
+        self, t: ArrayLike | None = None, *, levels: Iterable[int] = (-1,)
     ) -> pd.DataFrame:
         """By default the last level; see :func:`thermodynamics`."""
         times, chosen = time_grid(self._original, t), list(levels)
@@ -95,7 +106,7 @@ class Comparison:
             )
         )
 
-    def trace_error(self, t: Any = None) -> pd.DataFrame:
+    def trace_error(self, t: ArrayLike | None = None) -> pd.DataFrame:
         """The last level; see :func:`trace_error`."""
         times = time_grid(self._original, t)
         tables = {
@@ -107,7 +118,9 @@ class Comparison:
             tables["truncated"] = trace_table(tables["equilibrium"], trace)
         return stacked("scheme", tables.items())
 
-    def state_error(self, t: Any = None, *, x0: Any = None) -> pd.DataFrame:
+    def state_error(
+        self, t: ArrayLike | None = None, *, x0: NodeValues | None = None
+    ) -> pd.DataFrame:
         """The last level, all from one initial state; see :func:`state_error`."""
         times, network = time_grid(self._original, t), self._original._arrays
         start = initial_state(network, x0, self._seed)
@@ -130,36 +143,31 @@ class Comparison:
     def __repr__(self) -> str:
         names = [*self.flows, *(["truncated"] if self._slow else [])]
         return (
-            f"<Comparison of {', '.join(names)}: {self._original._arrays._summary()}>"
+            f"<Comparison of {', '.join(names)}: {summary_of(self._original._arrays)}>"
         )
 
 
+@takes_options
 def compare(
-    net: Any,
+    net: NetworkLike,
     *,
-    steps: int = 10,
     seed: int = 0,
-    baselines: Mapping[str, Any] | None = None,
+    baselines: Mapping[str, Groups | Callable[[Any], Groups] | Flow] | None = None,
     t_c: float | None = None,
-    f: float = 0.1,
-    kappa: float = 4.0,
-    weight: Hashable | None = "weight",
-    engine: str = "auto",
-    tol: float = 1e-3,
+    **options: Unpack[CompareOptions],
 ) -> Comparison:
     """Run the equilibrium and binary schemes, and any baselines, on one network.
 
-    The other parameters are those of :func:`rg_flow`.
+    The other parameters are those of :func:`rg_flow`. Without a stopping rule, both
+    schemes take ten steps.
 
     Parameters
     ----------
-    steps : int
-        How far both schemes go.
     seed : int
         For the random initial state of the diffusion.
     baselines : dict, optional
         Further schemes by name. Each is one partition, as :func:`coarse_grain` takes
-        it; or a function from a network to a partition, applied `steps` times; or a
+        it; or a function from a network to a partition, applied at each step; or a
         :class:`Flow` of the same network, such as one from :func:`custom_flow`.
     t_c : float, optional
         Add the two earlier methods at this time: ``"threshold"``, which is
@@ -173,23 +181,22 @@ def compare(
     >>> bool(errors["equilibrium"] < errors["binary"] / 100)
     True
     """
-    check_count("steps", steps, 0)
     check_count("seed", seed, 0)
-    options: dict[str, Any] = {"f": f, "kappa": kappa, "engine": engine, "tol": tol}
-    flows = {
-        scheme: rg_flow(net, steps=steps, scheme=scheme, weight=weight, **options)
-        for scheme in ("equilibrium", "binary")
-    }
+    if not changed(StopOptions, options):
+        options["steps"] = 10
+    flows = {scheme: rg_flow(net, scheme=scheme, **options) for scheme in SCHEMES}
+    steps = options["steps"] or len(flows["equilibrium"]) - 1
+    reading = selected(InputOptions, options)
     original = flows["equilibrium"][0]
     if t_c is not None:
         groups = threshold_supernodes(original, t_c)
-        flows["threshold"] = custom_flow(net, [groups], scheme="binary", weight=weight)
+        flows["threshold"] = custom_flow(net, [groups], scheme="binary", **reading)
     for name, baseline in (baselines or {}).items():
         if name in flows or (name == "truncated" and t_c is not None):
             raise ValueError(f"The name {name!r} is taken. Give that baseline another.")
         if not isinstance(baseline, Flow):
             partitions = [baseline] * (steps if callable(baseline) else 1)
-            baseline = custom_flow(net, partitions, weight=weight)
+            baseline = custom_flow(net, partitions, **reading)
         elif not _same_network(baseline[0]._arrays, original._arrays):
             raise ValueError(
                 f"The baseline {name!r} is a flow of another network. Make it from "

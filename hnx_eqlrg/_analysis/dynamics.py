@@ -1,30 +1,34 @@
 """Diffusion on a level, and how far it strays from that on the original."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._core.lookup import RowFinder, values_by_row
-from .._core.network import Network
+from .._core.network import Network, kinds_of
+from .._core.options import InputOptions
 from .._core.seeds import Seed, random_generator
-from .._engines.diffusion import evolve
-from .._flow import Level
-from .inputs import as_level, clock_scale, time_grid
+from .._core.signatures import takes_options
+from .._flow import Level, NodeValues
+from .._linalg.diffusion import evolve
+from .inputs import LevelLike, as_level, clock_scale, time_grid
 from .thermodynamics import thermodynamics
 
 # Entries of columns of the propagator to hold at once.
 _BLOCK = 2 * 10**7
 
 
+@takes_options
 def diffuse(
-    net: Any,
-    x0: Any,
-    t: Any = None,
+    net: LevelLike,
+    x0: NodeValues,
+    t: ArrayLike | None = None,
     *,
     clock: str = "own",
-    weight: Hashable | None = "weight",
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """Solve ``dx/dt = -L x`` (Eqs. 1 and 3).
 
@@ -37,8 +41,9 @@ def diffuse(
     x0 : array of shape (N,), dict or Series
         The initial state, in the order of ``nodes`` or by id; ids left out get 0.
         :meth:`Level.restrict` carries a state from level 0 to a coarser one.
-    t, clock, weight
+    t, clock
         As in :func:`thermodynamics`.
+    {options}
 
     Returns
     -------
@@ -53,20 +58,21 @@ def diffuse(
     0  0.5  a  node  0.684
     1  0.5  b  node  0.316
     """
-    level = as_level(net, weight)
+    level = as_level(net, options)
     scale, network = clock_scale(level, clock), level._arrays
     times = time_grid(level, t, scale)
     states = evolve(network, _state(network, x0), times / scale)
     return state_table(network, times, x=states)
 
 
+@takes_options
 def propagator_ratio(
-    net: Any,
+    net: LevelLike,
     pairs: Iterable[tuple[Hashable, Hashable]],
-    t: Any = None,
+    t: ArrayLike | None = None,
     *,
     clock: str = "own",
-    weight: Hashable | None = "weight",
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """The ratio ``ρ_ij ρ_ji / (ρ_ii ρ_jj)`` of Eq. 9 over time.
 
@@ -75,8 +81,9 @@ def propagator_ratio(
     net : network or Level
     pairs : iterable of (id, id)
         Write ``("vertex", id)`` or ``("hyperedge", id)`` for an id that is both.
-    t, clock, weight
+    t, clock
         As in :func:`thermodynamics`.
+    {options}
 
     Returns
     -------
@@ -89,7 +96,7 @@ def propagator_ratio(
     >>> eq.propagator_ratio(nx.path_graph(2), [(0, 1)], t=1)["ratio"].round(3).item()
     0.58
     """
-    level = as_level(net, weight)
+    level = as_level(net, options)
     scale, network = clock_scale(level, clock), level._arrays
     times, pairs = time_grid(level, t, scale), list(pairs)
     if not pairs or any(
@@ -120,7 +127,9 @@ def propagator_ratio(
     )
 
 
-def trace_error(level: Level, t: Any = None, *, seed: Seed = 0) -> pd.DataFrame:
+def trace_error(
+    level: Level, t: ArrayLike | None = None, *, seed: Seed = 0
+) -> pd.DataFrame:
     """``δZ = (Z - Z') / Z`` between level 0 and a coarser level.
 
     Parameters
@@ -142,7 +151,11 @@ def trace_error(level: Level, t: Any = None, *, seed: Seed = 0) -> pd.DataFrame:
 
 
 def state_error(
-    level: Level, t: Any = None, *, x0: Any = None, seed: Seed = 0
+    level: Level,
+    t: ArrayLike | None = None,
+    *,
+    x0: NodeValues | None = None,
+    seed: Seed = 0,
 ) -> pd.DataFrame:
     """``δx = (x' - x) / x`` for each supernode.
 
@@ -176,7 +189,7 @@ def state_error(
     return error_table(network, times, fine, coarse[:, :, 0])
 
 
-def initial_state(network: Network, x0: Any, seed: Seed) -> np.ndarray:
+def initial_state(network: Network, x0: NodeValues | None, seed: Seed) -> np.ndarray:
     """The given state or a random one, as a column."""
     if x0 is None:
         x0 = random_generator(seed).random(network.n_nodes)
@@ -204,14 +217,14 @@ def state_table(
     labels = {
         "t": np.repeat(times, network.n_nodes),
         "id": pd.Series(np.tile(network.ids, len(times)), dtype=object),
-        "kind": np.tile(network._kinds, len(times)),
+        "kind": np.tile(kinds_of(network), len(times)),
     }
     return pd.DataFrame(
         labels | {name: state.ravel() for name, state in states.items()}
     )
 
 
-def _state(network: Network, x0: Any) -> np.ndarray:
+def _state(network: Network, x0: NodeValues) -> np.ndarray:
     state = values_by_row(network, x0).reshape(network.n_nodes, -1)
     if state.shape[1] != 1 or not np.isfinite(state).all():
         raise ValueError("x0 must have one finite number per node.")

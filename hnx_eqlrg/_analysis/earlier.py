@@ -1,8 +1,7 @@
 """The two earlier methods that the paper's supplement reviews. Both are dense."""
 
 import math
-from collections.abc import Hashable
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from scipy import linalg, sparse
@@ -11,13 +10,16 @@ from scipy.sparse.csgraph import connected_components
 from .._api import Supernodes
 from .._core.coarsen import partition_of
 from .._core.errors import check_between
-from .._core.network import Network
-from .._engines.dense import ARRAYS, check_size, positive_propagator
-from .inputs import as_level
+from .._core.network import Network, components_of, sides_of
+from .._core.options import InputOptions
+from .._core.signatures import takes_options
+from .._linalg.dense import check_size, positive_propagator
+from .inputs import LevelLike, as_level
 
 
+@takes_options
 def threshold_supernodes(
-    net: Any, t_c: float, *, weight: Hashable | None = "weight"
+    net: LevelLike, t_c: float, **options: Unpack[InputOptions]
 ) -> Supernodes:
     """Group by the rule of Villegas et al.: ``ρ_ij >= min(ρ_ii, ρ_jj)`` at `t_c`.
 
@@ -29,8 +31,7 @@ def threshold_supernodes(
     net : network or Level
     t_c : float
         The time at which the propagator is read.
-    weight : hashable or None
-        As in :func:`rg_flow`.
+    {options}
 
     Returns
     -------
@@ -44,10 +45,10 @@ def threshold_supernodes(
     [(0, 1, 2, 3), (4, 5, 6, 7)]
     """
     check_between("t_c", t_c, 0)
-    network = as_level(net, weight)._arrays
-    check_size(network, ARRAYS, "Use a coarser level.")
+    network = as_level(net, options)._arrays
+    check_size(network, 7, "Use a coarser level.")
     rho = positive_propagator(network.laplacian.toarray(), t_c)
-    own, sides = rho.diagonal(), network._sides
+    own, sides = rho.diagonal(), sides_of(network)
     # Twins meet the threshold only in the limit; rounding must not decide for them.
     close = rho >= np.minimum.outer(own, own) * (1 - 1e-10)
     _, labels = connected_components(
@@ -56,8 +57,9 @@ def threshold_supernodes(
     return Supernodes._of(network, partition_of(network, labels).parent, t_c, math.nan)
 
 
+@takes_options
 def truncated_propagator(
-    net: Any, t_c: float, t: float, *, weight: Hashable | None = "weight"
+    net: LevelLike, t_c: float, t: float, **options: Unpack[InputOptions]
 ) -> np.ndarray:
     """The propagator at time `t`, from only the modes with ``λ < 1 / t_c``.
 
@@ -68,8 +70,7 @@ def truncated_propagator(
     net : undirected network or Level
     t_c, t : float
         The time that sets the cut-off, and the time of the result.
-    weight : hashable or None
-        As in :func:`rg_flow`.
+    {options}
 
     Returns
     -------
@@ -77,7 +78,7 @@ def truncated_propagator(
         In the row order of :func:`laplacian`.
     """
     check_between("t", t, -math.ulp(0))
-    rates, vectors = modes_slower_than(as_level(net, weight)._arrays, t_c)
+    rates, vectors = modes_slower_than(as_level(net, options)._arrays, t_c)
     return (vectors * np.exp(-t * rates)) @ vectors.T
 
 
@@ -90,6 +91,6 @@ def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndar
         )
     check_size(network, 4, "Use a coarser level.")
     rates, vectors = linalg.eigh(network.laplacian.toarray(), driver="evd")
-    rates[: network._components()[0]] = 0
+    rates[: components_of(network)[0]] = 0
     slow = rates * t_c < 1
     return rates[slow], vectors[:, slow]

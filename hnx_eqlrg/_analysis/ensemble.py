@@ -5,17 +5,21 @@ import os
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Unpack
 
 import joblib
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._api import rg_flow
+from .._convert import NetworkLike
 from .._core.errors import check_count, warn
-from .._core.options import Options
-from .._core.progress import progress_bar
-from .._engines.resources import blas_threads
+from .._core.options import ModelOptions, StepOptions, selected
+from .._core.signatures import takes_options
+from .._runtime.progress import progress_bar
+from .._runtime.threads import blas_threads
+from .._steps.run import check_together
 from .checkpoint import Checkpoint, Tables, fingerprint
 from .inputs import checked_times, stacked
 from .structure import degree_by_size, distributions, structure
@@ -61,13 +65,12 @@ class Ensemble:
 class _Job:
     """What to do with each realization."""
 
-    options: Options
-    steps: int | None
+    options: ModelOptions
     levels: list[int] | None
     times: list[float] | None
 
-    def measure(self, net: Any) -> Tables:
-        flow = rg_flow(net, steps=self.steps, progress=False, **asdict(self.options))
+    def measure(self, net: NetworkLike) -> Tables:
+        flow = rg_flow(net, n_threads=1, progress=False, **self.options)
         wanted = range(0, len(flow), 10) if self.levels is None else self.levels
         levels = [index for index in wanted if index < len(flow)]
         tables = {"structure": structure(flow)}
@@ -81,23 +84,19 @@ class _Job:
         return tables
 
 
+@takes_options
 def ensemble(
-    make: Callable[..., Any],
+    make: Callable[..., NetworkLike],
     n: int,
     *,
     seed: int = 0,
     n_jobs: int | None = None,
     levels: Iterable[int] | None = None,
     spectrum: bool = True,
-    t: Any = None,
+    t: ArrayLike | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    steps: int | None = None,
-    f: float = 0.1,
-    kappa: float = 4.0,
-    scheme: str = "equilibrium",
-    engine: str = "auto",
-    tol: float = 1e-3,
     progress: bool | None = None,
+    **options: Unpack[ModelOptions],
 ) -> Ensemble:
     """Renormalize `n` realizations of a model, and pool their statistics.
 
@@ -139,13 +138,12 @@ def ensemble(
         )
     levels = None if levels is None else list(levels)
     check_count("n", n, 1)
-    for name, value in [("seed", seed), ("steps", steps or 0)]:
-        check_count(name, value, 0)
+    check_count("seed", seed, 0)
+    check_together(selected(StepOptions, options))
     for index in levels or ():
         check_count("each level", index, 0)
     job = _Job(
-        Options(f, kappa, scheme, engine, tol, n_threads=1),
-        steps,
+        options,
         None if levels is None else sorted(set(map(int, levels))),
         np.unique(_DEFAULT_TIMES if t is None else checked_times(t)).tolist()
         if spectrum
@@ -154,7 +152,7 @@ def ensemble(
     seeds = [_realization_seed(seed, index) for index in range(n)]
     store = None
     if checkpoint is not None:
-        sample = fingerprint(lambda index: _make(make, seeds[index]), n)
+        sample = fingerprint(lambda index: _make(make, seeds[index]), n, options)
         store = Checkpoint(checkpoint, asdict(job) | {"seed": seed, "networks": sample})
     done = store.load(n) if store else {}
     errors: dict[int, str] = {}
@@ -191,14 +189,14 @@ def _realization_seed(seed: int, index: int) -> int:
     return (start + index) % 2**32
 
 
-def _make(make: Callable[..., Any], seed: int) -> Any:
+def _make(make: Callable[..., NetworkLike], seed: int) -> NetworkLike:
     parameter = inspect.signature(make).parameters.get("seed")
     by_name = parameter is not None and parameter.kind != parameter.POSITIONAL_ONLY
     return make(seed=seed) if by_name else make(seed)
 
 
 def _run(
-    make: Callable[..., Any], job: _Job, index: int, seed: int
+    make: Callable[..., NetworkLike], job: _Job, index: int, seed: int
 ) -> tuple[int, Tables | str]:
     try:
         with blas_threads(1):

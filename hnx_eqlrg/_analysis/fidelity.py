@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import check_count
-from .._engines.spectrum import slow_modes
 from .._flow import Flow, Level
+from .._linalg.spectrum import slow_modes
 from .inputs import by_level
 
 
@@ -77,4 +77,4 @@ def fidelity(
             }
         )
 
-    return by_level(flow, levels, "weight", measure)
+    return by_level(flow, levels, {}, measure)

@@ -2,47 +2,52 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._api import rg_flow
+from .._convert import NetworkLike
 from .._core.arrays import checked_numbers
 from .._core.errors import check_choice
+from .._core.options import InputOptions, changed
 from .._flow import Flow, Level
 
 _TIMES_PER_DECADE = 20
 
 
-def as_level(net: Any, weight: Hashable | None = "weight") -> Level:
+LevelLike = NetworkLike | Level
+
+
+def as_level(net: LevelLike, options: InputOptions) -> Level:
     """A level as it is, or a network as level 0 of its own flow."""
     if isinstance(net, Flow):
         raise TypeError("Expected one network or level; pick one with flow[index].")
     if not isinstance(net, Level):
-        return rg_flow(net, steps=0, weight=weight, progress=False)[0]
-    _check_no_weight(weight)
+        return rg_flow(net, steps=0, progress=False, **options)[0]
+    _check_unchanged(options)
     return net
 
 
 def by_level(
-    net: Any,
+    net: LevelLike | Flow,
     levels: Iterable[int] | None,
-    weight: Hashable | None,
+    options: InputOptions,
     measure: Callable[[Level], pd.DataFrame],
 ) -> pd.DataFrame:
     """One table for the levels of a flow, or for one level or network."""
     if isinstance(net, Flow):
-        _check_no_weight(weight)
+        _check_unchanged(options)
         chosen = net._chosen(levels)
     elif levels is not None:
         raise TypeError("levels applies only to a Flow; omit it, or pass rg_flow(net).")
     else:
-        chosen = [as_level(net, weight)]
+        chosen = [as_level(net, options)]
     return stacked("level", ((level.index, measure(level)) for level in chosen))
 
 
-def stacked(name: str, tables: Iterable[tuple[Any, pd.DataFrame]]) -> pd.DataFrame:
+def stacked(name: str, tables: Iterable[tuple[Hashable, pd.DataFrame]]) -> pd.DataFrame:
     """Tables one below the other, with their keys as a first column."""
     labelled = []
     for key, table in tables:
@@ -52,14 +57,14 @@ def stacked(name: str, tables: Iterable[tuple[Any, pd.DataFrame]]) -> pd.DataFra
     return pd.concat(filled or labelled[:1], ignore_index=True)
 
 
-def checked_times(t: Any) -> np.ndarray:
+def checked_times(t: ArrayLike) -> np.ndarray:
     times = np.atleast_1d(t)
     if times.ndim != 1 or not times.size:
         raise ValueError("t must be a time or a flat, non-empty list of times.")
     return checked_numbers(times, lambda k: f"t[{k}]")
 
 
-def time_grid(level: Level, t: Any, scale: float = 1.0) -> np.ndarray:
+def time_grid(level: Level, t: ArrayLike | None, scale: float = 1.0) -> np.ndarray:
     """The given times, or a grid from before the fastest mode to after the slowest.
 
     `scale` converts the level's own times to the clock of the result.
@@ -84,8 +89,8 @@ def clock_scale(level: Level, clock: str) -> float:
     return 1.0 if clock == "own" or math.isnan(level.time_scale) else level.time_scale
 
 
-def _check_no_weight(weight: Hashable | None) -> None:
-    if weight != "weight":
+def _check_unchanged(options: InputOptions) -> None:
+    if names := changed(InputOptions, options):
         raise TypeError(
-            "A flow has its weights already; pass weight to rg_flow instead."
+            f"A flow has its weights already; pass {names[0]} to rg_flow instead."
         )

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
 
 from .._core.errors import check_between
-from .inputs import as_level
+from .._core.options import InputOptions
+from .._core.signatures import takes_options
+from .inputs import LevelLike, as_level
 from .thermodynamics import thermodynamics
 
 # Below this the heat capacity is flat because nothing happens.
@@ -43,8 +45,13 @@ class SpectralDimension:
         return f"d_s = {self.value:.2f} for t from {self.t_min:.3g} to {self.t_max:.3g}"
 
 
+@takes_options
 def spectral_dimension(
-    net: Any, *, flatness: float = 0.1, min_decades: float = 1.0
+    net: LevelLike,
+    *,
+    flatness: float = 0.1,
+    min_decades: float = 1.0,
+    **options: Unpack[InputOptions],
 ) -> SpectralDimension:
     """Estimate ``d_s`` from the widest plateau of the heat capacity, at ``d_s / 2``.
 
@@ -67,7 +74,7 @@ def spectral_dimension(
     """
     check_between("flatness", flatness, 0, 1)
     check_between("min_decades", min_decades, 0)
-    times, capacity = _curve(net)
+    times, capacity = _curve(net, options)
     decades = np.log10(times)
     start = end = 0
     for first in np.flatnonzero(capacity > _LEAST_PLATEAU):
@@ -84,7 +91,10 @@ def spectral_dimension(
     return SpectralDimension(float(2 * height), float(times[start]), float(times[end]))
 
 
-def characteristic_times(net: Any, *, prominence: float = 0.05) -> pd.DataFrame:
+@takes_options
+def characteristic_times(
+    net: LevelLike, *, prominence: float = 0.05, **options: Unpack[InputOptions]
+) -> pd.DataFrame:
     """The peaks of the heat capacity: times at which many modes die together.
 
     Parameters
@@ -106,7 +116,7 @@ def characteristic_times(net: Any, *, prominence: float = 0.05) -> pd.DataFrame:
     2
     """
     check_between("prominence", prominence, 0)
-    times, capacity = _curve(net)
+    times, capacity = _curve(net, options)
     peaks, found = find_peaks(capacity, prominence=prominence)
     rows = []
     for peak, stands_out in zip(peaks, found["prominences"], strict=True):
@@ -120,9 +130,11 @@ def characteristic_times(net: Any, *, prominence: float = 0.05) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["t", "heat_capacity", "prominence"], dtype=float)
 
 
-def _curve(net: Any) -> tuple[np.ndarray, np.ndarray]:
-    measured = isinstance(net, pd.DataFrame) and "heat_capacity" in net
-    table = net if measured else thermodynamics(as_level(net))
+def _curve(net: LevelLike, options: InputOptions) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(net, pd.DataFrame) and "heat_capacity" in net:
+        table = net
+    else:
+        table = thermodynamics(as_level(net, options))
     table = table[table["t"] > 0].sort_values("t")
     if table.empty or table["t"].duplicated().any():
         raise ValueError(

@@ -1,14 +1,17 @@
 """Sizes, connectivities and their distributions, level by level."""
 
-from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from .._core.errors import check_between
-from .._flow import Level
-from .inputs import by_level, stacked
+from .._core.network import vertex_count
+from .._core.options import InputOptions
+from .._core.signatures import takes_options
+from .._flow import Flow, Level
+from .inputs import LevelLike, by_level, stacked
 
 # What a kind of node's connectivity and cluster size are called.
 _NAMES = {
@@ -18,8 +21,12 @@ _NAMES = {
 }
 
 
+@takes_options
 def structure(
-    net: Any, *, levels: Iterable[int] | None = None, weight: Hashable | None = "weight"
+    net: LevelLike | Flow,
+    *,
+    levels: Iterable[int] | None = None,
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """Counts, mean weighted connectivities and heterogeneity indices.
 
@@ -28,8 +35,7 @@ def structure(
     net : network, Level or Flow
     levels : iterable of int, optional
         The levels of a flow to include; by default all.
-    weight : hashable or None
-        As in :func:`rg_flow`.
+    {options}
 
     Returns
     -------
@@ -52,7 +58,7 @@ def structure(
         connectivity = network.connectivity
         row: dict[str, float] = {"n_nodes": network.n_nodes}
         sides = {"degree": connectivity}
-        if (split := network._n_vertices) is not None:
+        if (split := vertex_count(network)) is not None:
             row |= {"n_vertices": split, "n_hyperedges": network.n_nodes - split}
             sides = {
                 "degree": connectivity[:split],
@@ -66,15 +72,16 @@ def structure(
             )
         return pd.DataFrame([row])
 
-    return by_level(net, levels, weight, measure)
+    return by_level(net, levels, options, measure)
 
 
+@takes_options
 def distributions(
-    net: Any,
+    net: LevelLike | Flow,
     *,
     levels: Iterable[int] | None = None,
     bins_per_decade: float = 5,
-    weight: Hashable | None = "weight",
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """Log-binned distributions of degree, cardinality and cluster size.
 
@@ -108,15 +115,18 @@ def distributions(
             yield connectivity, _histogram(nodes["connectivity"], unit, bins_per_decade)
             yield size, _histogram(nodes["size"], 1.0, bins_per_decade)
 
-    return by_level(net, levels, weight, lambda lv: stacked("quantity", histograms(lv)))
+    return by_level(
+        net, levels, options, lambda lv: stacked("quantity", histograms(lv))
+    )
 
 
+@takes_options
 def degree_by_size(
-    net: Any,
+    net: LevelLike | Flow,
     *,
     levels: Iterable[int] | None = None,
     bins_per_decade: float = 5,
-    weight: Hashable | None = "weight",
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """Mean degree or cardinality against cluster size, in the bins of size.
 
@@ -139,7 +149,7 @@ def degree_by_size(
             count=("size", "size"),
         )
 
-    return by_level(net, levels, weight, measure)
+    return by_level(net, levels, options, measure)
 
 
 def _edges(values: np.ndarray, per_decade: float) -> dict[str, np.ndarray]:

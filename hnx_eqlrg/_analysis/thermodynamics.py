@@ -1,18 +1,21 @@
 """The trace of the propagator, its entropy and its heat capacity."""
 
 import math
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Iterable
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._core.errors import check_choice, check_count
 from .._core.network import Network
+from .._core.options import InputOptions
 from .._core.seeds import Seed, random_generator
-from .._engines.resources import blas_threads, thread_count
-from .._flow import Level
-from .inputs import by_level, clock_scale, time_grid
+from .._core.signatures import takes_options
+from .._flow import Flow, Level
+from .._runtime.threads import blas_threads, thread_count
+from .inputs import LevelLike, by_level, clock_scale, time_grid
 
 _EXACT_NODES = 5_000
 # Sampling stops at this standard error in the heat capacity, or after this much work.
@@ -20,16 +23,17 @@ _WANTED_ERROR = 0.003
 _WORK = 1e10
 
 
+@takes_options
 def thermodynamics(
-    net: Any,
-    t: Any = None,
+    net: LevelLike | Flow,
+    t: ArrayLike | None = None,
     *,
     levels: Iterable[int] | None = None,
     clock: str = "own",
     method: str = "auto",
     seed: Seed = 0,
-    weight: Hashable | None = "weight",
     n_threads: int | None = None,
+    **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """``Z = Tr exp(-L t)``, the entropy ``S = ln Z + t<λ>`` and the heat capacity.
 
@@ -52,8 +56,9 @@ def thermodynamics(
         ``"stochastic"`` computes the slowest modes and samples the rest.
     seed : int or Generator
         For the stochastic method.
-    weight, n_threads
+    n_threads : int, optional
         As in :func:`rg_flow`.
+    {options}
 
     Returns
     -------
@@ -101,7 +106,7 @@ def thermodynamics(
             }
         )
 
-    return by_level(net, levels, weight, measure)
+    return by_level(net, levels, options, measure)
 
 
 def _sums(
@@ -132,7 +137,7 @@ def _sampled(
     """The sums, and the jackknife's standard errors of entropy and heat capacity."""
     if network.directed:
         raise ValueError("A directed graph needs method='exact'.")
-    from .._engines.sampling import sampled_spectra
+    from .._linalg.sampling import sampled_spectra
 
     for spectrum in sampled_spectra(network, rng, n_threads):
         groups = _sums(spectrum.nodes, times, spectrum.weights)

@@ -1,9 +1,9 @@
 """Conversion between users' objects and `Network`."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,14 @@ from scipy import sparse
 
 from .._core.arrays import assemble
 from .._core.directed import in_equilibrium, without_direction
-from .._core.network import Network
+from .._core.network import Network, annotations_of, copied, links_of, replaced
+from .._core.options import InputOptions, selected
+from .._core.signatures import takes_options
+from .._core.weighting import (
+    warn_of_unused_hyperedge_weights,
+    with_hyperedge_weights,
+    with_masses,
+)
 from . import frames, graphs, hypergraphs
 
 if TYPE_CHECKING:
@@ -19,14 +26,18 @@ if TYPE_CHECKING:
     import networkx
 
 
-def as_network(
-    net: Any,
-    *,
-    weight: Hashable | None = "weight",
-    edge_col: Hashable = "edges",
-    node_col: Hashable = "nodes",
-    ignore_direction: bool = False,
-) -> Network:
+NetworkLike = Union[
+    Network,
+    "hypernetx.Hypergraph",
+    "networkx.Graph",
+    pd.DataFrame,
+    sparse.sparray,
+    sparse.spmatrix,
+]
+
+
+@takes_options
+def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
     """Convert any supported input to a :class:`Network`.
 
     Parameters
@@ -34,15 +45,7 @@ def as_network(
     net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
         A DataFrame has a row per incidence. A square matrix is a symmetric
         adjacency matrix, and any other is vertices by hyperedges.
-    weight : hashable or None
-        The incidence property, edge attribute or column that holds the weights.
-        ``None`` gives every link weight 1. Repeated links add up, and a weight
-        of zero is no link. As in NetworkX, an edge without the attribute has
-        weight 1.
-    edge_col, node_col : hashable
-        A DataFrame's columns of hyperedge ids and of vertex ids.
-    ignore_direction : bool
-        Treat a directed hypergraph or graph as undirected. Opposite edges add up.
+    {options}
 
     Examples
     --------
@@ -50,12 +53,17 @@ def as_network(
     >>> eq.as_network(nx.path_graph(4))
     <Network: graph, 4 nodes, 3 edges>
     """
-    network = _converted(net, weight, edge_col, node_col)
-    return without_direction(network) if ignore_direction else network
+    network = _converted(
+        net, options["weight"], options["edge_col"], options["node_col"]
+    )
+    if options["ignore_direction"]:
+        network = without_direction(network)
+    network = with_hyperedge_weights(network, options["hyperedge_weight"])
+    return with_masses(network, options["mass"])
 
 
 def _converted(
-    net: Any, weight: Hashable | None, edge_col: Hashable, node_col: Hashable
+    net: NetworkLike, weight: Hashable | None, edge_col: Hashable, node_col: Hashable
 ) -> Network:
     if isinstance(net, pd.DataFrame):
         return frames.from_frame(net, weight, edge_col, node_col)
@@ -65,7 +73,7 @@ def _converted(
         return hypergraphs.from_hypergraph(net, weight)
     if _is_instance(net, "networkx", "Graph"):
         return graphs.from_graph(net, weight)
-    if sparse.issparse(net):
+    if isinstance(net, sparse.sparray | sparse.spmatrix):
         square = net.shape[0] == net.shape[-1]
         net = Network.from_adjacency(net) if square else Network.from_incidence(net)
     if isinstance(net, Network):
@@ -78,7 +86,7 @@ def _converted(
     )
 
 
-def to_hypernetx(net: Any) -> "hypernetx.Hypergraph":
+def to_hypernetx(net: NetworkLike) -> "hypernetx.Hypergraph":
     """Convert a hypergraph to a HyperNetX ``Hypergraph``, with its properties.
 
     HyperNetX cannot hold isolated vertices or empty hyperedges. A warning counts
@@ -93,7 +101,7 @@ def to_hypernetx(net: Any) -> "hypernetx.Hypergraph":
     return hypergraphs.to_hypergraph(network)
 
 
-def to_networkx(net: Any) -> "networkx.Graph":
+def to_networkx(net: NetworkLike) -> "networkx.Graph":
     """Convert a pairwise graph to a NetworkX ``Graph`` or ``DiGraph``."""
     network = as_network(net)
     if network.is_hypergraph:
@@ -101,9 +109,15 @@ def to_networkx(net: Any) -> "networkx.Graph":
     return graphs.to_graph(network, "weight")
 
 
-def prepared(network: Network) -> Network:
-    """The network, ready for the method: not empty, and in equilibrium form."""
+def prepared(net: NetworkLike, options: Mapping[str, Any]) -> Network:
+    """The input, ready for the method: our own, not empty, and in equilibrium form."""
+    # A user who holds a Network can change its arrays, before the call and after it.
+    own = copied(net) if isinstance(net, Network) else net
+    network = as_network(own, **selected(InputOptions, options))
     check_not_empty(network)
+    # A coarse network has only the weights that its members happened to agree on.
+    if options["weight"] is not None and not annotations_of(network).members:
+        warn_of_unused_hyperedge_weights(network)
     return in_equilibrium(network)
 
 
@@ -120,8 +134,8 @@ class Origin:
     weight: Hashable = "weight"
 
     @classmethod
-    def of(cls, net: Any, weight: Hashable | None) -> "Origin":
-        name = "weight" if weight is None else weight
+    def of(cls, net: NetworkLike, options: Mapping[str, Any]) -> "Origin":
+        name = "weight" if options["weight"] is None else options["weight"]
         if _is_instance(net, "networkx", "Graph"):
             return cls("networkx", name)
         if isinstance(net, pd.DataFrame) or _is_instance(
@@ -135,10 +149,10 @@ class Origin:
             return graphs.to_graph(network, self.weight)
         if self.library == "hypernetx":
             return hypergraphs.to_hypergraph(network, self.weight)
-        return network
+        return copied(network)
 
 
-def _is_instance(net: Any, module: str, name: str) -> bool:
+def _is_instance(net: object, module: str, name: str) -> bool:
     """`isinstance` without the import: an unimported class has no instances."""
     return module in sys.modules and isinstance(net, getattr(sys.modules[module], name))
 
@@ -151,7 +165,7 @@ def _reweighted(network: Network, weight: Hashable | None) -> Network:
             f"A matrix or Network has one set of weights, so weight={weight!r} names "
             "nothing. Use weight='weight' or weight=None."
         )
-    sources, targets, weights = network._links()
+    sources, targets, weights = links_of(network)
     adjacency = assemble(
         targets,
         sources,
@@ -159,4 +173,4 @@ def _reweighted(network: Network, weight: Hashable | None) -> Network:
         network.n_nodes,
         mirror=not network.directed,
     )
-    return network._replace(adjacency=adjacency)
+    return replaced(network, adjacency=adjacency)

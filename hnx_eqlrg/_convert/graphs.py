@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from .._core.build import exported_properties, graph_from_links
-from .._core.network import Network
+from .._core.network import Network, annotations_of, links_of
 
 if TYPE_CHECKING:
     import networkx
@@ -46,14 +46,14 @@ def to_graph(network: Network, weight: Hashable) -> "networkx.Graph":
     import networkx
 
     graph = networkx.DiGraph() if network.directed else networkx.Graph()
-    graph.graph.update(network._annotations.network)
+    graph.graph.update(annotations_of(network).network)
     ids = network.ids.tolist()
     graph.add_nodes_from(zip(ids, exported_properties(network), strict=True))
-    own = network._annotations.links
+    own = annotations_of(network).links
     graph.add_edges_from(
         (ids[i], ids[j], own.get((i, j), {}) | {"weight": value, weight: value})
         for i, j, value in zip(
-            *(part.tolist() for part in network._links()), strict=True
+            *(part.tolist() for part in links_of(network)), strict=True
         )
     )
     return graph

@@ -13,7 +13,14 @@ import pandas as pd
 
 from .._core.build import exported_properties, hypergraph_from_links
 from .._core.errors import warn
-from .._core.network import Network, Properties
+from .._core.network import (
+    Network,
+    Properties,
+    annotations_of,
+    describe,
+    links_of,
+    sides_of,
+)
 from .frames import records
 
 if TYPE_CHECKING:
@@ -63,14 +70,14 @@ def to_hypergraph(
     if not linked.all():
         warn(
             f"HyperNetX cannot hold nodes without incidences, so {(~linked).sum():,} "
-            f"are left out, such as {network._describe(int(np.argmin(linked)))}. "
+            f"are left out, such as {describe(network, int(np.argmin(linked)))}. "
             "A Network keeps them."
         )
-    name = network._annotations.network.get("name")
+    name = annotations_of(network).network.get("name")
     if not linked.any():
         return hypernetx.Hypergraph(name=name)
-    rows, cols, weights = network._links()
-    own = network._annotations.links
+    rows, cols, weights = links_of(network)
+    own = annotations_of(network).links
     cells = [
         dict(own.get(link, ()))
         for link in zip(rows.tolist(), cols.tolist(), strict=True)
@@ -91,7 +98,7 @@ def to_hypergraph(
     )
     properties = exported_properties(network)
     vertices, hyperedges = (
-        _property_table(network, properties, linked & (network._sides == side))
+        _property_table(network, properties, linked & (sides_of(network) == side))
         for side in (0, 1)
     )
     try:

@@ -1,16 +1,22 @@
 """How members and users' properties pass to a coarser or smaller network."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .ids import canonical_order, object_array
-from .network import Annotations, Network, Properties
-
-Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
+from .network import (
+    Annotations,
+    Network,
+    Properties,
+    annotations_of,
+    links_of,
+    members_of,
+)
+from .options import Aggregate
 
 _REDUCTIONS = ("sum", "mean", "median", "min", "max", "count", "nunique", "any", "all")
 
@@ -32,7 +38,7 @@ def check_aggregate(network: Network, aggregate: Aggregate | None) -> None:
         raise TypeError(
             f"aggregate must be a dict such as {{'age': 'mean'}}; got {aggregate!r}."
         )
-    known = {name for own in network._annotations.nodes.values() for name in own}
+    known = {name for own in annotations_of(network).nodes.values() for name in own}
     for name, how in aggregate.items():
         if name not in known:
             raise ValueError(
@@ -46,14 +52,14 @@ def check_aggregate(network: Network, aggregate: Aggregate | None) -> None:
             )
         # Fail now rather than after the flow.
         if not callable(how):
-            _aggregated(list(network._annotations.nodes.values()), {name: how})
+            _aggregated(list(annotations_of(network).nodes.values()), {name: how})
 
 
 def merged_annotations(
     fine: Network, assignment: np.ndarray, aggregate: Aggregate | None = None
 ) -> Annotations:
     """The annotations of the network whose rows `assignment` points to."""
-    own = fine._annotations
+    own = annotations_of(fine)
     order = np.argsort(assignment, kind="stable").tolist()
     ends = np.cumsum(np.bincount(assignment)).tolist()
     members, nodes = {}, {}
@@ -70,7 +76,7 @@ def merged_annotations(
 
 def selected_annotations(network: Network, keep: np.ndarray) -> Annotations:
     """The annotations of the rows in a boolean mask."""
-    own = network._annotations
+    own = annotations_of(network)
     new = {old: row for row, old in enumerate(np.flatnonzero(keep).tolist())}
     return Annotations(
         {new[row]: value for row, value in own.members.items() if row in new},
@@ -85,19 +91,19 @@ def selected_annotations(network: Network, keep: np.ndarray) -> Annotations:
 
 
 def _merged_members(fine: Network, rows: list[int]) -> tuple[Hashable, ...]:
-    if not fine._annotations.members:
+    if not annotations_of(fine).members:
         return tuple(fine.ids[rows])
-    members = object_array(member for row in rows for member in fine._members(row))
+    members = object_array(member for row in rows for member in members_of(fine, row))
     return tuple(members[canonical_order(members)])
 
 
 def _merged_links(
     fine: Network, assignment: np.ndarray
 ) -> dict[tuple[int, int], Properties]:
-    own = fine._annotations.links
+    own = annotations_of(fine).links
     if not own:
         return {}
-    rows, cols, _ = fine._links()
+    rows, cols, _ = links_of(fine)
     target = assignment.tolist()
     groups = defaultdict(list)
     for i, j in zip(rows.tolist(), cols.tolist(), strict=True):

@@ -9,7 +9,17 @@ from scipy import sparse
 from .annotations import shared_properties
 from .arrays import assemble, checked_numbers
 from .ids import factorize, object_array
-from .network import Annotations, Network, Properties
+from .network import (
+    Annotations,
+    Network,
+    Properties,
+    annotations_of,
+    carries_mass,
+    describe,
+    members_of,
+    new_network,
+    replaced,
+)
 
 MASS = "eqlrg_mass"
 MEMBERS = "eqlrg_members"
@@ -43,7 +53,7 @@ def hypergraph_from_links(
         len(rows),
         lambda k: f"vertex {ids[rows[k]]!r} in hyperedge {ids[cols[k]]!r}",
     )
-    network = Network._new(
+    network = new_network(
         _summed(rows, cols, values, len(ids), mirror=True), ids, n_vertices=offset
     )
     links = _by_link(rows, cols, link_properties)
@@ -70,18 +80,18 @@ def graph_from_links(
     adjacency = _summed(heads, tails, values, len(ids), mirror=not directed)
     if not directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    network = Network._new(adjacency, ids, directed=directed)
+    network = new_network(adjacency, ids, directed=directed)
     links = _by_link(tails, heads, link_properties)
     return _annotated(network, properties, links, attributes)
 
 
 def exported_properties(network: Network) -> list[Properties]:
     """Each row's properties, with `MASS` and `MEMBERS` if the network has masses."""
-    own = network._annotations.nodes
+    own = annotations_of(network).nodes
     table = [dict(own.get(row, ())) for row in range(network.n_nodes)]
-    if network._has_mass:
+    if carries_mass(network):
         for row, mass in enumerate(network.mass.tolist()):
-            table[row] |= {MASS: mass, MEMBERS: network._members(row)}
+            table[row] |= {MASS: mass, MEMBERS: members_of(network, row)}
     return table
 
 
@@ -141,7 +151,7 @@ def _annotated(
     for row, value in members.items():
         if not isinstance(value, tuple | list) or not value:
             raise TypeError(
-                f"{MEMBERS} of {network._describe(row)} is {value!r}. "
+                f"{MEMBERS} of {describe(network, row)} is {value!r}. "
                 "Use a tuple of original ids, or remove the property."
             )
     annotations = Annotations(
@@ -154,7 +164,7 @@ def _annotated(
         links=links,
         network=dict(attributes or {}),
     )
-    return network._replace(mass=_mass(network, masses), annotations=annotations)
+    return replaced(network, mass=_mass(network, masses), annotations=annotations)
 
 
 def _mass(network: Network, masses: dict[int, Any]) -> np.ndarray | None:
@@ -164,11 +174,11 @@ def _mass(network: Network, masses: dict[int, Any]) -> np.ndarray | None:
     if len(masses) < len(rows):
         lacking = next(row for row in rows if row not in masses)
         raise ValueError(
-            f"{MASS} is missing on {network._describe(lacking)}, though other nodes "
+            f"{MASS} is missing on {describe(network, lacking)}, though other nodes "
             "have it. Give every node a mass, or remove the property from all."
         )
     return checked_numbers(
         [masses[row] for row in rows],
-        lambda row: f"{MASS} of {network._describe(row)}",
+        lambda row: f"{MASS} of {describe(network, row)}",
         positive=True,
     )

@@ -6,9 +6,7 @@ import numpy as np
 
 from .arrays import assemble, leaders, without_diagonal
 from .directed import in_equilibrium
-from .network import Network
-
-SCHEMES = ("equilibrium", "binary")
+from .network import Network, links_of, new_network, vertex_count
 
 # Connectivities this close differ by rounding only.
 _TIE = 1e-10
@@ -35,7 +33,7 @@ def coarsen(network: Network, partition: Partition, scheme: str) -> Network:
     parent, namesake = partition
     size = len(namesake)
     mass: np.ndarray | None
-    sources, targets, weights = network._links()
+    sources, targets, weights = links_of(network)
     adjacency = assemble(
         parent[targets], parent[sources], weights, size, mirror=not network.directed
     )
@@ -48,12 +46,13 @@ def coarsen(network: Network, partition: Partition, scheme: str) -> Network:
         shrink = size / network.n_nodes
         adjacency.data *= shrink
         mass = shrink * np.bincount(parent, network.mass)
-    n_vertices = network._n_vertices
-    coarse = Network._new(
+    n_vertices = vertex_count(network)
+    coarse = new_network(
         adjacency,
         network.ids[namesake],
         n_vertices=None if n_vertices is None else int((namesake < n_vertices).sum()),
         mass=mass,
         directed=network.directed,
+        derived=True,
     )
     return in_equilibrium(coarse) if mass is None else coarse

@@ -9,7 +9,14 @@ from scipy.sparse.linalg import spsolve
 from .annotations import shared_properties
 from .arrays import entry_rows, first_of_groups, without_diagonal
 from .errors import AccuracyError
-from .network import Network
+from .network import (
+    Network,
+    annotations_of,
+    carries_mass,
+    components_of,
+    describe,
+    replaced,
+)
 
 # The incidence property of a directed hypergraph, and the ends that each value means.
 DIRECTION = "direction"
@@ -38,11 +45,11 @@ def in_equilibrium(network: Network) -> Network:
     if not network.directed:
         return network
     components = _strong_components(network)
-    if network._has_mass:
+    if carries_mass(network):
         if (row := _unbalanced(network.adjacency)) is not None:
             raise ValueError(
                 "A directed graph that carries masses has equilibrium flows as its "
-                f"weights, but inflow and outflow differ at {network._describe(row)}. "
+                f"weights, but inflow and outflow differ at {describe(network, row)}. "
                 "Remove the property eqlrg_mass to have the weights read as rates."
             )
         return network
@@ -54,12 +61,12 @@ def in_equilibrium(network: Network) -> Network:
             "The stationary state of this directed graph spans too many orders of "
             "magnitude to be computed. Remove the nodes that are almost never reached."
         )
-    return network._replace(adjacency=flows, mass=mass)
+    return replaced(network, adjacency=flows, mass=mass)
 
 
 def without_direction(network: Network) -> Network:
     """Opposite edges add up. A hypergraph's incidences lose their direction."""
-    own = network._annotations
+    own = annotations_of(network)
     if network.directed:
         links = {
             (min(key), max(key)): shared_properties(
@@ -68,7 +75,8 @@ def without_direction(network: Network) -> Network:
             for key, values in own.links.items()
         }
         adjacency = network.adjacency + network.adjacency.T
-        return network._replace(
+        return replaced(
+            network,
             adjacency=adjacency.tocsr(),
             directed=False,
             annotations=replace(own, links=links),
@@ -80,17 +88,17 @@ def without_direction(network: Network) -> Network:
         for key, values in own.links.items()
     }
     links = {key: values for key, values in links.items() if values}
-    return network._replace(annotations=replace(own, links=links))
+    return replaced(network, annotations=replace(own, links=links))
 
 
 def _is_directed_hypergraph(network: Network) -> bool:
-    links = network._annotations.links.values() if network.is_hypergraph else ()
+    links = annotations_of(network).links.values() if network.is_hypergraph else ()
     found = {str(values[DIRECTION]) for values in links if DIRECTION in values}
     return bool(found) and found <= DIRECTIONS.keys()
 
 
 def _strong_components(network: Network) -> np.ndarray:
-    _, components = network._components()
+    _, components = components_of(network)
     targets, sources = entry_rows(network.adjacency), network.adjacency.indices
     one_way = np.flatnonzero(components[sources] != components[targets])
     if one_way.size:

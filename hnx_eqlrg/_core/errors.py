@@ -6,10 +6,22 @@ import sys
 import warnings
 from collections.abc import Collection, Iterable
 from types import FrameType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .._flow import Flow
 
 
 class AccuracyError(RuntimeError):
-    """A result cannot be computed to the promised accuracy."""
+    """A result cannot be computed to the promised accuracy.
+
+    Attributes
+    ----------
+    flow : Flow or None
+        If a step of a flow failed, the levels that were finished before it.
+    """
+
+    flow: "Flow | None" = None
 
 
 def warn(message: str) -> None:

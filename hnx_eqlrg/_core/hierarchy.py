@@ -1,5 +1,6 @@
 """A flow stored compactly: its input and one partition per step."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,11 +11,13 @@ from .network import Network
 
 
 class Step(NamedTuple):
-    """A level's partition, with the time and the cut that chose it."""
+    """A level's partition, and what chose it. NaN or None where that has no meaning."""
 
     partition: Partition
-    t_c: float
-    cut: float
+    t_c: float = math.nan
+    cut: float = math.nan
+    rule: str | None = None
+    engine: str | None = None
 
 
 class Hierarchy:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .network import Network
+from .network import Network, describe, kinds_of, sides_of, vertex_count
 
 
 class RowFinder:
@@ -15,7 +15,7 @@ class RowFinder:
     def __init__(self, network: Network) -> None:
         self._rows: dict[Hashable, dict[str, int]] = {}
         for row, (kind, uid) in enumerate(
-            zip(network._kinds, network.ids, strict=True)
+            zip(kinds_of(network), network.ids, strict=True)
         ):
             self._rows.setdefault(uid, {})[kind] = row
 
@@ -40,17 +40,17 @@ class RowFinder:
 def node_keys(network: Network) -> list[Hashable]:
     """The shortest key by which `RowFinder` finds each row."""
     ids = network.ids.tolist()
-    split = network._n_vertices or 0
+    split = vertex_count(network) or 0
     shared = set(ids[:split]).intersection(ids[split:])
     return [
         (kind, uid) if uid in shared else uid
-        for kind, uid in zip(network._kinds, ids, strict=True)
+        for kind, uid in zip(kinds_of(network), ids, strict=True)
     ]
 
 
 def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
     """Each row's group (0, 1, 2, ...). Nodes that are not listed stay alone."""
-    find, sides = RowFinder(network), network._sides
+    find, sides = RowFinder(network), sides_of(network)
     if isinstance(groups, Mapping | pd.Series):
         by_label: dict[Hashable, list[Hashable]] = {}
         for key, label in groups.items():
@@ -77,12 +77,12 @@ def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
             continue
         if (taken := rows[labels[rows] >= 0]).size:
             raise ValueError(
-                f"The {network._describe(taken[0])} is in two groups. Keep it in one."
+                f"The {describe(network, taken[0])} is in two groups. Keep it in one."
             )
         if sides[rows[0]] != sides[rows[-1]]:
             raise ValueError(
-                f"A group has both {network._describe(rows[0])} and "
-                f"{network._describe(rows[-1])}. Split it by kind."
+                f"A group has both {describe(network, rows[0])} and "
+                f"{describe(network, rows[-1])}. Split it by kind."
             )
         labels[rows] = count
         count += 1

@@ -1,16 +1,22 @@
-"""The array type that every other kind of network is converted to."""
+"""The array type that every other kind of network is converted to.
+
+The class is the public interface. The functions after it are the internal one: no
+other module touches a private member of a `Network`.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import assemble, checked_numbers, entry_rows, without_diagonal
-from .ids import factorize, object_array
+from .arrays import assemble, entry_rows, without_diagonal
+from .ids import object_array
+from .matrices import MatrixLike, checked_ids, checked_mass, checked_matrix, symmetrized
+from .validation import validate
 
 Properties = dict[Hashable, Any]
 
@@ -19,7 +25,7 @@ Properties = dict[Hashable, Any]
 class Annotations:
     """What travels with a network without entering the mathematics.
 
-    Nodes are keyed by row, and links by their rows in `Network._links`.
+    Nodes are keyed by row, and links by their rows in `links_of`.
     """
 
     members: dict[int, tuple[Hashable, ...]] = field(default_factory=dict)
@@ -62,56 +68,21 @@ class Network:
     _has_mass: bool
     _annotations: Annotations
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError(
             "Make a Network with Network.from_incidence(B), "
             "Network.from_adjacency(A) or as_network(net)."
         )
 
     @classmethod
-    def _new(
-        cls,
-        adjacency: sparse.csr_array,
-        ids: np.ndarray,
-        *,
-        n_vertices: int | None = None,
-        mass: np.ndarray | None = None,
-        directed: bool = False,
-        annotations: Annotations | None = None,
-    ) -> Self:
-        """Wrap arrays that are already checked and in canonical order."""
-        if mass is not None and mass.size and abs(mass.mean() - 1) > 1e-12:
-            mass = mass / mass.mean()
-        network = cls.__new__(cls)
-        network.adjacency = adjacency
-        network.ids = ids
-        network.mass = np.ones(len(ids)) if mass is None else mass
-        network.directed = directed
-        network._n_vertices = n_vertices
-        network._has_mass = mass is not None
-        network._annotations = annotations or Annotations()
-        return network
-
-    def _replace(self, **changes: Any) -> Self:
-        parts = {
-            "adjacency": self.adjacency,
-            "ids": self.ids,
-            "n_vertices": self._n_vertices,
-            "mass": self.mass if self._has_mass else None,
-            "directed": self.directed,
-            "annotations": self._annotations,
-        }
-        return self._new(**(parts | changes))
-
-    @classmethod
     def from_incidence(
         cls,
-        incidence: Any,
+        incidence: MatrixLike,
         *,
         vertices: Iterable[Hashable] | None = None,
         hyperedges: Iterable[Hashable] | None = None,
         mass: Iterable[float] | None = None,
-    ) -> Self:
+    ) -> "Network":
         """A hypergraph from its weighted incidence matrix.
 
         Parameters
@@ -123,30 +94,30 @@ class Network:
         mass : array, shape (V + E,), optional
             Masses of the vertices, then of the hyperedges. Scaled to mean 1.
         """
-        matrix = _checked_matrix(incidence)
+        matrix = checked_matrix(incidence)
         n_vertices, n_hyperedges = matrix.shape
-        rows, vertex_ids = _checked_ids(vertices, n_vertices, "vertices")
-        cols, hyperedge_ids = _checked_ids(hyperedges, n_hyperedges, "hyperedges")
+        rows, vertex_ids = checked_ids(vertices, n_vertices, "vertices")
+        cols, hyperedge_ids = checked_ids(hyperedges, n_hyperedges, "hyperedges")
         cols += n_vertices
         size = n_vertices + n_hyperedges
-        return cls._new(
+        return new_network(
             assemble(
                 rows[matrix.row], cols[matrix.col], matrix.data, size, mirror=True
             ),
             np.concatenate([vertex_ids, hyperedge_ids]),
             n_vertices=n_vertices,
-            mass=_checked_mass(mass, np.concatenate([rows, cols])),
+            mass=checked_mass(mass, np.concatenate([rows, cols])),
         )
 
     @classmethod
     def from_adjacency(
         cls,
-        adjacency: Any,
+        adjacency: MatrixLike,
         *,
         ids: Iterable[Hashable] | None = None,
         mass: Iterable[float] | None = None,
         directed: bool = False,
-    ) -> Self:
+    ) -> "Network":
         """A pairwise graph from its weight matrix.
 
         Parameters
@@ -161,21 +132,21 @@ class Network:
         directed : bool
             Whether the edges have a direction.
         """
-        matrix = _checked_matrix(adjacency)
+        matrix = checked_matrix(adjacency)
         size = matrix.shape[0]
         if matrix.shape[1] != size:
             raise ValueError(
                 f"An adjacency matrix must be square; got shape {matrix.shape}. "
                 "For a hypergraph, use Network.from_incidence."
             )
-        rows, sorted_ids = _checked_ids(ids, size, "ids")
+        rows, sorted_ids = checked_ids(ids, size, "ids")
         weights = assemble(
             rows[matrix.row], rows[matrix.col], matrix.data, size, mirror=False
         )
-        return cls._new(
-            weights if directed else _symmetrized(weights, sorted_ids),
+        return new_network(
+            weights if directed else symmetrized(weights, sorted_ids),
             sorted_ids,
-            mass=_checked_mass(mass, rows),
+            mass=checked_mass(mass, rows),
             directed=directed,
         )
 
@@ -220,134 +191,158 @@ class Network:
         return pd.DataFrame(
             {
                 "id": pd.Series(self.ids, dtype=object),
-                "kind": self._kinds,
+                "kind": kinds_of(self),
                 "mass": self.mass,
-                "size": self._sizes,
+                "size": sizes_of(self),
                 "connectivity": self.connectivity,
             }
         )
 
-    @property
-    def _sides(self) -> np.ndarray:
-        """1 for a hyperedge and 0 for any other node. Only equal sides merge."""
-        sides = np.zeros(self.n_nodes, dtype=np.int8)
-        if self._n_vertices is not None:
-            sides[self._n_vertices :] = 1
-        return sides
-
-    @property
-    def _kinds(self) -> np.ndarray:
-        names = ["vertex", "hyperedge"] if self.is_hypergraph else ["node"]
-        return object_array(names)[self._sides]
-
-    @property
-    def _sizes(self) -> np.ndarray:
-        sizes = np.ones(self.n_nodes, dtype=np.int64)
-        for row, members in self._annotations.members.items():
-            sizes[row] = len(members)
-        return sizes
-
-    def _members(self, row: int) -> tuple[Hashable, ...]:
-        return self._annotations.members.get(row, (self.ids[row],))
-
-    def _describe(self, row: int) -> str:
-        return f"{self._kinds[row]} {self.ids[row]!r}"
-
-    def _links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each link once: (vertex, hyperedge), (lower, higher) or (source, target).
-
-        An undirected self-loop weighs half its diagonal entry.
-        """
-        matrix = self.adjacency
-        rows, cols = entry_rows(matrix), matrix.indices
-        if self.directed:
-            return cols, rows, matrix.data
-        upper = rows <= cols
-        rows, cols, weights = rows[upper], cols[upper], matrix.data[upper]
-        weights[rows == cols] /= 2
-        return rows, cols, weights
-
-    def _components(self) -> tuple[int, np.ndarray]:
-        """The number of (strongly) connected components, and each row's."""
-        return connected_components(self.adjacency, connection="strong")
-
-    def _subnetwork(self, keep: np.ndarray) -> Self:
-        """The rows in a boolean mask, without annotations."""
-        rows = np.flatnonzero(keep)
-        n_vertices = self._n_vertices
-        return self._replace(
-            adjacency=self.adjacency[rows][:, rows],
-            ids=self.ids[rows],
-            n_vertices=None if n_vertices is None else int(keep[:n_vertices].sum()),
-            mass=self.mass[rows] if self._has_mass else None,
-            annotations=None,
-        )
-
-    def _summary(self) -> str:
-        n_links = len(self._links()[0])
-        if self._n_vertices is None:
-            kind = "directed graph" if self.directed else "graph"
-            return f"{kind}, {self.n_nodes:,} nodes, {n_links:,} edges"
-        return (
-            f"hypergraph, {self._n_vertices:,} vertices, "
-            f"{self.n_nodes - self._n_vertices:,} hyperedges, {n_links:,} incidences"
-        )
-
     def __repr__(self) -> str:
-        return f"<Network: {self._summary()}>"
+        return f"<Network: {summary_of(self)}>"
 
 
-def _checked_matrix(matrix: Any) -> sparse.coo_array:
-    if not sparse.issparse(matrix):
-        matrix = np.asarray(matrix)
-    if matrix.ndim != 2:
-        raise ValueError(f"Expected a matrix with two axes; got shape {matrix.shape}.")
-    if matrix.dtype.kind not in "biuf":
-        raise TypeError(
-            f"Weights must be real numbers; the matrix holds {matrix.dtype}. "
-            "Convert it with .astype(float)."
-        )
-    entries = sparse.coo_array(matrix, dtype=np.float64, copy=True)
-    checked_numbers(
-        entries.data, lambda k: f"The weight at [{entries.row[k]}, {entries.col[k]}]"
+def new_network(
+    adjacency: sparse.csr_array,
+    ids: np.ndarray,
+    *,
+    n_vertices: int | None = None,
+    mass: np.ndarray | None = None,
+    directed: bool = False,
+    annotations: Annotations | None = None,
+    derived: bool = False,
+) -> Network:
+    """The one way to make a network, from arrays in canonical order.
+
+    One that is `derived` from a valid network inherits its structure, so that only its
+    numbers are validated again.
+    """
+    network = Network.__new__(Network)
+    network.adjacency = adjacency
+    network.ids = ids
+    network.mass = np.ones(len(ids)) if mass is None else mass
+    network.directed = directed
+    network._n_vertices = n_vertices
+    network._has_mass = mass is not None
+    network._annotations = annotations or Annotations()
+    validate(network, n_vertices, network._annotations, structure=not derived)
+    if network.n_nodes and abs(network.mass.mean() - 1) > 1e-12:
+        network.mass = network.mass / network.mass.mean()
+    return network
+
+
+def replaced(network: Network, **changes: Any) -> Network:
+    """The network with some arguments of `new_network` changed."""
+    parts = {
+        "adjacency": network.adjacency,
+        "ids": network.ids,
+        "n_vertices": network._n_vertices,
+        "mass": network.mass if network._has_mass else None,
+        "directed": network.directed,
+        "annotations": network._annotations,
+        "derived": True,
+    }
+    return new_network(**(parts | changes))
+
+
+def copied(network: Network) -> Network:
+    """A copy with arrays of its own, for a network that a user holds or will hold."""
+    own_mass = network._has_mass or (np.asarray(network.mass) != 1).any()
+    adjacency = sparse.csr_array(network.adjacency, dtype=float, copy=True)
+    adjacency.eliminate_zeros()
+    return replaced(
+        network,
+        adjacency=adjacency,
+        ids=network.ids.copy(),
+        mass=np.array(network.mass, dtype=float) if own_mass else None,
+        derived=False,
     )
-    return entries
 
 
-def _checked_ids(
-    ids: Iterable[Hashable] | None, size: int, name: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """The canonical row of each id, and the ids in that order."""
-    if ids is None:
-        return np.arange(size), object_array(np.arange(size))
-    rows, distinct = factorize(ids, lambda k: f"{name}[{k}]")
-    if len(rows) != size:
-        raise ValueError(f"{name} has {len(rows)} ids, but the matrix needs {size}.")
-    if len(distinct) != size:
-        repeated = distinct[np.argmax(np.bincount(rows))]
-        raise ValueError(f"{name} repeats the id {repeated!r}. Make the ids distinct.")
-    return rows, distinct
+def subnetwork(network: Network, keep: np.ndarray) -> Network:
+    """The rows in a boolean mask, without annotations."""
+    rows = np.flatnonzero(keep)
+    n_vertices = network._n_vertices
+    return replaced(
+        network,
+        adjacency=network.adjacency[rows][:, rows],
+        ids=network.ids[rows],
+        n_vertices=None if n_vertices is None else int(keep[:n_vertices].sum()),
+        mass=network.mass[rows] if network._has_mass else None,
+        annotations=None,
+    )
 
 
-def _checked_mass(mass: Iterable[float] | None, rows: np.ndarray) -> np.ndarray | None:
-    if mass is None:
-        return None
-    values = checked_numbers(mass, lambda k: f"mass[{k}]", positive=True)
-    if values.shape != rows.shape:
-        raise ValueError(f"mass has {values.size} values, but needs {len(rows)}.")
-    return values[np.argsort(rows)]
+def vertex_count(network: Network) -> int | None:
+    """How many rows are a hypergraph's vertices; None for a pairwise graph."""
+    return network._n_vertices
 
 
-def _symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
-    """Remove asymmetry that is only rounding, and refuse any other."""
-    mean = (matrix + matrix.T) / 2
-    excess = (abs(matrix - mean) - 1e-12 * mean).tocoo()
-    if excess.nnz and excess.data.max() > 0:
-        at = np.argmax(excess.data)
-        raise ValueError(
-            "The matrix is not symmetric between nodes "
-            f"{ids[excess.row[at]]!r} and {ids[excess.col[at]]!r}. Use "
-            "Network.from_adjacency(A, directed=True) for a directed graph, or "
-            "Network.from_incidence(B) for a hypergraph."
-        )
-    return mean
+def carries_mass(network: Network) -> bool:
+    """Whether the masses were given, as those of every coarse network are."""
+    return network._has_mass
+
+
+def annotations_of(network: Network) -> Annotations:
+    return network._annotations
+
+
+def sides_of(network: Network) -> np.ndarray:
+    """1 for a hyperedge and 0 for any other node. Only equal sides merge."""
+    sides = np.zeros(network.n_nodes, dtype=np.int8)
+    if network._n_vertices is not None:
+        sides[network._n_vertices :] = 1
+    return sides
+
+
+def kinds_of(network: Network) -> np.ndarray:
+    names = ["vertex", "hyperedge"] if network.is_hypergraph else ["node"]
+    return object_array(names)[sides_of(network)]
+
+
+def sizes_of(network: Network) -> np.ndarray:
+    """How many original nodes each row stands for."""
+    sizes = np.ones(network.n_nodes, dtype=np.int64)
+    for row, members in network._annotations.members.items():
+        sizes[row] = len(members)
+    return sizes
+
+
+def members_of(network: Network, row: int) -> tuple[Hashable, ...]:
+    return network._annotations.members.get(row, (network.ids[row],))
+
+
+def links_of(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each link once: (vertex, hyperedge), (lower, higher) or (source, target).
+
+    An undirected self-loop weighs half its diagonal entry.
+    """
+    matrix = network.adjacency
+    rows, cols = entry_rows(matrix), matrix.indices
+    if network.directed:
+        return cols, rows, matrix.data
+    upper = rows <= cols
+    rows, cols, weights = rows[upper], cols[upper], matrix.data[upper]
+    weights[rows == cols] /= 2
+    return rows, cols, weights
+
+
+def components_of(network: Network) -> tuple[int, np.ndarray]:
+    """The number of (strongly) connected components, and each row's."""
+    return connected_components(network.adjacency, connection="strong")
+
+
+def describe(network: Network, row: int) -> str:
+    """A node as an error message names it."""
+    return f"{kinds_of(network)[row]} {network.ids[row]!r}"
+
+
+def summary_of(network: Network) -> str:
+    n_links, split = len(links_of(network)[0]), network._n_vertices
+    if split is None:
+        kind = "directed graph" if network.directed else "graph"
+        return f"{kind}, {network.n_nodes:,} nodes, {n_links:,} edges"
+    return (
+        f"hypergraph, {split:,} vertices, {network.n_nodes - split:,} hyperedges, "
+        f"{n_links:,} incidences"
+    )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.build import hypergraph_from_links
-from .._core.network import Network, Properties
+from .._core.network import Network, Properties, annotations_of, sides_of
 from .streams import COMPRESSIONS, MAX_BYTES, decode, read_bytes
 
 NAME = re.compile(r"(.*-|)(nverts|simplices)(\.txt(?:\.gz|\.bz2|\.xz)?)", re.IGNORECASE)
@@ -88,7 +88,7 @@ def read_simplices(
 def write(network: Network, path: Path) -> dict[Path, bytes]:
     """Vertices are numbered from 1, and the ids go into the label files."""
     names = file_names(path)
-    columns, own = network.incidence.tocsc(), network._annotations.nodes
+    columns, own = network.incidence.tocsc(), annotations_of(network).nodes
     split = columns.shape[0]
     labels = [
         " ".join(str(own.get(row, {}).get("label", uid)).splitlines())
@@ -115,10 +115,10 @@ def write(network: Network, path: Path) -> dict[Path, bytes]:
 
 
 def unwritten_properties(network: Network) -> set[Hashable]:
-    timed, sides = bool(_times(network)), network._sides
+    timed, sides = bool(_times(network)), sides_of(network)
     return {
         name
-        for row, own in network._annotations.nodes.items()
+        for row, own in annotations_of(network).nodes.items()
         for name in own
         if name != "label" and not (name == "time" and timed and sides[row])
     }
@@ -126,9 +126,10 @@ def unwritten_properties(network: Network) -> set[Hashable]:
 
 def _times(network: Network) -> list[Any]:
     """The hyperedges' times, if all are integers."""
-    own = network._annotations.nodes
+    own = annotations_of(network).nodes
     times = [
-        own.get(row, {}).get("time") for row in np.flatnonzero(network._sides).tolist()
+        own.get(row, {}).get("time")
+        for row in np.flatnonzero(sides_of(network)).tolist()
     ]
     return times if all(isinstance(time, numbers.Integral) for time in times) else []
 

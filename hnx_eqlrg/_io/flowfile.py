@@ -1,7 +1,9 @@
 """A saved flow: a zip archive of `flow.json` and raw arrays; see docs/files.md."""
 
 import json
+import math
 import zipfile
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,41 +11,53 @@ import numpy as np
 from scipy import sparse
 
 from .._convert import Origin
-from .._core.annotations import Aggregate
-from .._core.coarsen import SCHEMES, Partition
+from .._core.annotations import check_aggregate
+from .._core.coarsen import Partition
+from .._core.directed import in_equilibrium
 from .._core.files import atomic_write
 from .._core.hierarchy import Hierarchy, Step
 from .._core.ids import object_array
-from .._core.network import Annotations, Network
+from .._core.network import (
+    Annotations,
+    annotations_of,
+    carries_mass,
+    new_network,
+    sides_of,
+    vertex_count,
+)
+from .._core.options import SCHEMES
+from .._core.validation import InvalidNetworkError
 from . import values
 from .streams import DAMAGE, check_size
 
-VERSION = 1
+VERSION = 2
 
 _FORMAT = "hnx-eqlrg flow"
 _HEADER = "flow.json"
+_INCONSISTENT = (InvalidNetworkError, LookupError, TypeError, AttributeError)
 
 
 def save(
-    path: Path, hierarchy: Hierarchy, origin: Origin, aggregate: Aggregate | None
+    path: Path, hierarchy: Hierarchy, origin: Origin, parameters: dict[str, Any]
 ) -> None:
-    if any(callable(how) for how in (aggregate or {}).values()):
+    if any(callable(how) for how in (parameters["aggregate"] or {}).values()):
         raise TypeError(
             "A flow whose aggregate holds a function cannot be saved without pickle. "
             "Use a name such as 'sum', or write a level's network instead."
         )
-    base, own = hierarchy.base, hierarchy.base._annotations
+    base, own = hierarchy.base, annotations_of(hierarchy.base)
     header = {
         "format": _FORMAT,
         "version": VERSION,
-        "scheme": hierarchy.scheme,
-        "library": origin.library,
-        "weight": origin.weight,
-        "aggregate": None if aggregate is None else dict(aggregate),
+        "parameters": parameters,
+        "origin": asdict(origin),
         "directed": bool(base.directed),
-        "n_vertices": base._n_vertices,
-        "has_mass": base._has_mass,
-        "steps": [[float(step.t_c), float(step.cut)] for step in hierarchy.steps],
+        "n_vertices": vertex_count(base),
+        "has_mass": carries_mass(base),
+        "steps": [
+            {"t_c": float(t_c), "cut": float(cut), "rule": rule, "engine": engine}
+            for _, t_c, cut, rule, engine in hierarchy.steps
+        ],
         "ids": base.ids.tolist(),
         "members": [[row, list(members)] for row, members in own.members.items()],
         "nodes": [[row, properties] for row, properties in own.nodes.items()],
@@ -67,7 +81,7 @@ def save(
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
 
 
-def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, Aggregate | None]:
+def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]:
     with path.open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
@@ -77,11 +91,16 @@ def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, Aggregate | Non
                 header = values.parse(archive.read(_HEADER))
                 _check_version(header)
                 header = values.decode(header)
-                origin = Origin(header["library"], header["weight"])
-                return _hierarchy(archive, header), origin, header["aggregate"]
-        except (*DAMAGE, LookupError, TypeError, OSError, RuntimeError) as error:
+                if header["version"] == 1:
+                    header = _from_version_1(header)
+                origin, parameters = Origin(**header["origin"]), header["parameters"]
+                hierarchy = _hierarchy(archive, header)
+                check_aggregate(hierarchy.base, parameters["aggregate"])
+                return hierarchy, origin, parameters
+        except (*DAMAGE, *_INCONSISTENT, OSError, RuntimeError) as error:
+            cause = str(error).partition(". ")[0]
             raise ValueError(
-                f"This is not a saved flow, or it is damaged or cut short ({error}). "
+                f"This is not a saved flow, or it is damaged or cut short ({cause}). "
                 "Copy it again; to read a network, use read."
             ) from None
 
@@ -93,6 +112,19 @@ def _check_version(header: dict[str, Any]) -> None:
             f"This flow has format version {header['version']}, which is newer than "
             f"this release's {VERSION}. Upgrade hnx-eqlrg to open it."
         )
+
+
+def _from_version_1(header: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew one rule, and recorded neither engines nor most options."""
+    steps = [
+        {"t_c": t_c, "cut": cut, "rule": None if math.isnan(t_c) else "propagator"}
+        for t_c, cut in header["steps"]
+    ]
+    parameters = {name: header[name] for name in ("scheme", "aggregate")}
+    if any(step["rule"] for step in steps):
+        parameters["rule"] = "propagator"
+    origin = {name: header[name] for name in ("library", "weight")}
+    return header | {"steps": steps, "parameters": parameters, "origin": origin}
 
 
 def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
@@ -111,8 +143,10 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
     indices = integers("indices", size)
     indptr = integers("indptr", len(indices) + 1)
     _require(len(indptr) == size + 1 and (np.diff(indptr) >= 0).all(), "indptr")
-    _require(header["scheme"] in SCHEMES, "scheme")
-    base = Network._new(
+    _require(indptr[0] == 0 and indptr[-1] == len(indices), "indptr")
+    scheme = header["parameters"]["scheme"]
+    _require(scheme in SCHEMES, "scheme")
+    base = new_network(
         sparse.csr_array(
             (floats("weights", len(indices)), indices, indptr), (size, size)
         ),
@@ -127,15 +161,25 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
             header["network"],
         ),
     )
-    steps = []
-    for number, (t_c, cut) in enumerate(header["steps"]):
+    # A directed flow starts from its equilibrium, which this checks.
+    _require(carries_mass(base) or not base.directed, "mass")
+    if base.directed:
+        in_equilibrium(base)
+    steps, sides = [], sides_of(base)
+    for number, record in enumerate(header["steps"]):
         namesake = integers(f"namesake-{number}", size)
         parent = integers(f"parent-{number}", len(namesake))
         _require(len(parent) == size, f"step {number}")
         _require((parent[namesake] == np.arange(len(namesake))).all(), f"step {number}")
-        steps.append(Step(Partition(parent, namesake), t_c, cut))
-        size = len(namesake)
-    return Hierarchy(base, steps, header["scheme"])
+        _require((np.diff(namesake) > 0).all(), f"step {number}")
+        _require((sides[namesake][parent] == sides).all(), f"step {number}")
+        step = Step(Partition(parent, namesake), **record)
+        _require(not (step.t_c <= 0 or step.cut < 0), f"step {number}")
+        _require(isinstance(step.rule, str | None), f"step {number}")
+        _require(isinstance(step.engine, str | None), f"step {number}")
+        steps.append(step)
+        size, sides = len(namesake), sides[namesake]
+    return Hierarchy(base, steps, scheme)
 
 
 def _require(condition: object, part: str) -> None:

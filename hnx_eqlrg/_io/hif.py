@@ -6,7 +6,14 @@ from typing import Any
 
 from .._core.build import MEMBERS, exported_properties, hypergraph_from_links
 from .._core.directed import DIRECTION, DIRECTIONS
-from .._core.network import Network, Properties
+from .._core.network import (
+    Network,
+    Properties,
+    annotations_of,
+    links_of,
+    sides_of,
+    vertex_count,
+)
 from . import values
 
 # Holds an id that is neither text nor an integer, beside a stand-in.
@@ -77,7 +84,7 @@ def read(text: str, *, weighted: bool, signed: bool) -> Network:
 
 
 def write(network: Network) -> bytes:
-    split = network._n_vertices
+    split = vertex_count(network)
     names = [
         name
         for side in (network.ids[:split], network.ids[split:])
@@ -85,7 +92,7 @@ def write(network: Network) -> bytes:
     ]
     records = []
     for uid, name, side, own in zip(
-        network.ids, names, network._sides, exported_properties(network), strict=True
+        network.ids, names, sides_of(network), exported_properties(network), strict=True
     ):
         record = {"edge" if side else "node": name}
         if _is_number(values.encode(own.get("weight"), for_others=True)):
@@ -97,8 +104,10 @@ def write(network: Network) -> bytes:
         )
 
     incidences, directed = [], False
-    for i, j, weight in zip(*(part.tolist() for part in network._links()), strict=True):
-        own = dict(network._annotations.links.get((i, j), ()))
+    for i, j, weight in zip(
+        *(part.tolist() for part in links_of(network)), strict=True
+    ):
+        own = dict(annotations_of(network).links.get((i, j), ()))
         ways: list[dict[str, str]] = [{}]
         if (direction := str(own.get(DIRECTION))) in DIRECTIONS:
             directed, ways = (
@@ -111,7 +120,7 @@ def write(network: Network) -> bytes:
             incidences.append(_with_attributes(record | way, own))
     document = {
         "network-type": "directed" if directed else "undirected",
-        "metadata": values.encode(network._annotations.network, for_others=True),
+        "metadata": values.encode(annotations_of(network).network, for_others=True),
         "nodes": records[:split],
         "edges": records[split:],
         "incidences": incidences,

@@ -7,7 +7,7 @@ from typing import Any
 from .._convert import graphs, hypergraphs
 from .._core.directed import without_direction
 from .._core.errors import check_choice, check_count, warn
-from .._core.network import Network
+from .._core.network import Network, annotations_of
 from . import benson, excel, hif, lists, tables
 from .formats import format_of, naming
 from .streams import MAX_BYTES, decode, read_bytes
@@ -149,7 +149,7 @@ def read(
 def _exported(network: Network) -> Any:
     if not network.is_hypergraph:
         return graphs.to_graph(network, "weight")
-    if metadata := [name for name in network._annotations.network if name != "name"]:
+    if metadata := [name for name in annotations_of(network).network if name != "name"]:
         warn(
             f"A Hypergraph cannot hold the file's {len(metadata)} metadata entries, "
             f"such as {metadata[0]!r}. Pass as_network=True to keep them."

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._core.build import graph_from_links, hypergraph_from_links
 from .._core.errors import warn, warn_of_unused_weights
-from .._core.network import Network, Properties
+from .._core.network import Network, Properties, annotations_of, links_of
 from .delimited import DELIMITERS, Row, ambiguous_mark, read_rows
 from .headers import Column, Header, find_header, no_header, normalized
 from .numerals import parse_numbers
@@ -100,7 +100,7 @@ def from_rows(
 
 def to_rows(network: Network) -> Iterator[list[Any]]:
     """The header and a row per link, with the links' properties."""
-    own = network._annotations.links
+    own = annotations_of(network).links
     header = ["edges", "nodes"] if network.is_hypergraph else ["source", "target"]
     header += ["weight", "type"] if network.directed else ["weight"]
     names = list(dict.fromkeys(name for values in own.values() for name in values))
@@ -109,7 +109,9 @@ def to_rows(network: Network) -> Iterator[list[Any]]:
         for name in names
     ]
     ids = network.ids.tolist()
-    for i, j, weight in zip(*(part.tolist() for part in network._links()), strict=True):
+    for i, j, weight in zip(
+        *(part.tolist() for part in links_of(network)), strict=True
+    ):
         ends = [ids[j], ids[i]] if network.is_hypergraph else [ids[i], ids[j]]
         values = own.get((i, j), {})
         yield [

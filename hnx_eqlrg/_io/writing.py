@@ -7,9 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import as_network
+from .._convert import NetworkLike, as_network
 from .._core.errors import warn
-from .._core.network import Network
+from .._core.network import (
+    Network,
+    annotations_of,
+    carries_mass,
+    describe,
+    sides_of,
+    vertex_count,
+)
 from . import benson, excel, hif, lists, tables
 from .delimited import format_rows
 from .formats import format_of
@@ -19,7 +26,7 @@ TABLE_FORMATS = ("csv", "tsv", "xlsx")
 
 
 def write(
-    net: Any,
+    net: NetworkLike,
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
@@ -85,26 +92,28 @@ def check_format(network: Network, kind: str) -> None:
 def _check_ids_as_text(network: Network) -> None:
     seen: dict[tuple[int, str], int] = {}
     for row, key in enumerate(
-        zip(network._sides.tolist(), map(str, network.ids), strict=True)
+        zip(sides_of(network).tolist(), map(str, network.ids), strict=True)
     ):
         if not key[1] or "\0" in key[1] or seen.setdefault(key, row) != row:
             raise ValueError(
-                f"As text, the id of {network._describe(row)} is empty, unprintable or "
+                f"As text, the id of {describe(network, row)} is empty, unprintable or "
                 "the same as another. Write HIF or GraphML, which keep ids as they are."
             )
 
 
 def _warn_of_losses(network: Network, kind: str) -> None:
-    own, table = network._annotations, kind in TABLE_FORMATS
+    own, table = annotations_of(network), kind in TABLE_FORMATS
     isolated: Any = np.count_nonzero(
         np.diff((network.adjacency + network.adjacency.T).indptr) == 0
     )
     names = {name for properties in own.nodes.values() for name in properties}
     if kind == "benson":
         isolated, names = 0, benson.unwritten_properties(network)
-    split = network._n_vertices or 0
+    split = vertex_count(network) or 0
     losses = {
-        "the masses and members (so it will not continue its flow)": network._has_mass,
+        "the masses and members (so it will not continue its flow)": carries_mass(
+            network
+        ),
         "the weights": not table and (network.adjacency.data != 1).any(),
         f"{isolated:,} isolated nodes": isolated,
         "the hyperedges' ids": kind == "list"

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from .._core.network import components_of, links_of, sides_of
 from .._core.seeds import Seed, random_generator
 from .._flow import Flow, Level
 from ._layout import layout
@@ -85,7 +86,7 @@ def chosen_levels(flow: Flow, levels: Iterable[int] | None) -> list[int]:
 
 def _positions(flow: Flow, rng: np.random.Generator) -> np.ndarray:
     def largest(level: Level) -> int:
-        return np.bincount(level._arrays._components()[1]).max()
+        return np.bincount(components_of(level._arrays)[1]).max()
 
     anchor = next(
         (level for level in flow if largest(level) <= _MAX_LAYOUT_NODES), None
@@ -109,7 +110,7 @@ def _draw(ax: Axes, level: Level, points: np.ndarray, mass: np.ndarray) -> None:
     )
     # Dense pictures are rasterized, or a PDF of them would be huge.
     dense = network.n_nodes > 5_000
-    a, b, weights = network._links()
+    a, b, weights = links_of(network)
     if (between := a != b).any():
         relative = np.sqrt(weights[between] / np.median(weights[between]))
         thin = np.clip(12 / len(relative) ** 0.5, 0.12, 0.9)
@@ -124,7 +125,7 @@ def _draw(ax: Axes, level: Level, points: np.ndarray, mass: np.ndarray) -> None:
         ax.add_collection(links)
     area = min(1300 / network.n_nodes, 50) * network.mass
     for side, marker in enumerate("o^"):
-        shown = network._sides == side
+        shown = sides_of(network) == side
         ax.scatter(
             centres[shown, 0],
             centres[shown, 1],

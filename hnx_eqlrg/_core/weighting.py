@@ -1,0 +1,119 @@
+"""Masses and hyperedge weights that are taken from properties or degrees."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import checked_numbers, entry_rows
+from .errors import warn
+from .network import (
+    Network,
+    annotations_of,
+    carries_mass,
+    describe,
+    replaced,
+    sides_of,
+)
+
+# On each hyperedge, the property that its incidences were multiplied by. All members
+# of a supernode agree on it, so it reaches every result and every file with properties.
+_WEIGHTED_BY = "eqlrg_weighted_by"
+
+
+def with_hyperedge_weights(network: Network, name: Hashable | None) -> Network:
+    """Multiply each hyperedge's incidences by a property, unless that has been done."""
+    if name is None:
+        return network
+    if not network.is_hypergraph:
+        raise ValueError(
+            "hyperedge_weight is for a hypergraph, and this is a pairwise graph. "
+            "Name the weights of its edges with weight."
+        )
+    own = annotations_of(network)
+    marks = {row: own.nodes.get(row, {}).get(_WEIGHTED_BY) for row in _rows(network, 1)}
+    if earlier := set(marks.values()) - {None, name}:
+        raise ValueError(
+            f"These incidences were already multiplied by {earlier.pop()!r}. Omit "
+            "hyperedge_weight, or start from the original hypergraph."
+        )
+    rows = [row for row, mark in marks.items() if mark is None]
+    factor = np.ones(network.n_nodes)
+    factor[rows] = _property(network, rows, name, "hyperedge_weight", positive=False)
+    adjacency = network.adjacency.copy()
+    adjacency.data *= factor[entry_rows(adjacency)] * factor[adjacency.indices]
+    adjacency.eliminate_zeros()
+    marked = {row: own.nodes.get(row, {}) | {_WEIGHTED_BY: name} for row in rows}
+    annotations = replace(own, nodes=own.nodes | marked)
+    return replaced(network, adjacency=adjacency, annotations=annotations)
+
+
+def warn_of_unused_hyperedge_weights(network: Network) -> None:
+    nodes = annotations_of(network).nodes
+    if not (nodes and network.is_hypergraph):
+        return
+    tables = [nodes.get(row, {}) for row in _rows(network, 1)]
+    weights = [own.get("weight", 1) for own in tables if _WEIGHTED_BY not in own]
+    if any(np.any(weight != weights[0]) for weight in weights):
+        warn(
+            "The hyperedges have weights of their own, which differ and are not used. "
+            "Pass hyperedge_weight='weight' to multiply their incidences by them."
+        )
+
+
+def with_masses(network: Network, name: Hashable | None) -> Network:
+    """The masses of a property or of a random walk, unless the network has its own."""
+    if name is None or carries_mass(network) or not network.n_nodes:
+        return network
+    if name == "degree":
+        return _random_walk(network)
+    if network.directed:
+        raise ValueError(
+            "The masses of a directed graph are its stationary state. Omit mass, use "
+            "mass='degree', or pass ignore_direction=True."
+        )
+    nodes, sides = annotations_of(network).nodes, sides_of(network)
+    having = {sides[row] for row, own in nodes.items() if name in own}
+    rows = list(range(network.n_nodes))
+    # Hyperedges seldom have the vertices' properties. Their mean suits any unit.
+    if having == {0} and name != "weight":
+        rows = _rows(network, 0)
+    values = _property(network, rows, name, "mass", positive=True)
+    mass = np.full(network.n_nodes, values.mean())
+    mass[rows] = values
+    return replaced(network, mass=mass)
+
+
+def _random_walk(network: Network) -> Network:
+    degrees = network.connectivity
+    if network.directed:
+        rates = network.adjacency.copy()
+        rates.data /= degrees[rates.indices]
+        return replaced(network, adjacency=rates)
+    # Nothing reaches an isolated node, so any positive mass will do for it.
+    least = degrees[degrees > 0].min() if degrees.any() else 1.0
+    return replaced(network, mass=np.maximum(degrees, least))
+
+
+def _rows(network: Network, side: int) -> list[int]:
+    return np.flatnonzero(sides_of(network) == side).tolist()
+
+
+def _property(
+    network: Network, rows: list[int], name: Hashable, option: str, *, positive: bool
+) -> np.ndarray:
+    nodes = annotations_of(network).nodes
+    # As in HyperNetX and NetworkX, a weight that is not given is 1.
+    default = 1 if name == "weight" else None
+    values = [nodes.get(row, {}).get(name, default) for row in rows]
+    if rows and all(value is None for value in values):
+        known = sorted({key for row in rows for key in nodes.get(row, ())}, key=repr)
+        raise ValueError(
+            f"{option}={name!r} names no property of {describe(network, rows[0])} or "
+            f"the others. They have {known}."
+        )
+    return checked_numbers(
+        values,
+        lambda k: f"The {name!r} of {describe(network, rows[k])}",
+        positive=positive,
+    )

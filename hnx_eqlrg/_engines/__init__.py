@@ -1,1 +1,0 @@
-"""Numerical engines: the time `t_c`, the pairs above the cut, and spectra."""

@@ -1,0 +1,1 @@
+"""Linear algebra on a network, which the rules and the analysis share."""

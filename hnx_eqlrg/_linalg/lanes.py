@@ -1,0 +1,111 @@
+"""A short vector type for Numba: several columns for the price of one.
+
+Numba does not vectorize loops this short by itself. LLVM maps the type to whatever
+vector registers the processor has. `load` and `store` move one row of a
+C-contiguous array of shape (n, LANES).
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.extending import models, overload, register_model
+
+from .._runtime.jit import kernel
+
+LANES = 8
+
+# Callers omit the first parameter of an intrinsic, which type checkers cannot know.
+intrinsic: Any = extending.intrinsic
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_ROWS = types.float64[:, ::1]
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Any) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+_lanes = _LanesType()
+
+
+@kernel
+def zero_lanes(rows: int) -> np.ndarray:
+    """Rows that start on cache lines; a straddling vector costs double."""
+    flat = np.zeros(rows * LANES + 8)
+    skip = -(flat.ctypes.data // 8) % 8
+    return flat[np.intp(skip) : np.intp(skip) + rows * LANES].reshape(rows, LANES)
+
+
+def _address(context: Any, builder: Any, array: Any, row: Any) -> Any:
+    data = context.make_array(_ROWS)(context, builder, array).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, *args), align=8)
+
+    return _lanes(_ROWS, types.intp), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, *args[:2]), align=8)
+        return context.get_dummy_value()
+
+    return types.void(_ROWS, types.intp, _lanes), generate
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    """The same number in every lane."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        index = ir.IntType(32)
+        one = builder.insert_element(_VECTOR(None), args[0], index(0))
+        return builder.shuffle_vector(one, one, ir.VectorType(index, LANES)(None))
+
+    return _lanes(types.float64), generate
+
+
+def _selection(comparison: str) -> Any:
+    @intrinsic
+    def select(_: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(comparison, *args), *args)
+
+        return _lanes(_lanes, _lanes), generate
+
+    return select
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(*args, flags=["contract"])
+
+        return _lanes(_lanes, _lanes), generate
+
+    @overload(operation, strict=False)
+    def on_lanes(a: Any, b: Any) -> Any:
+        return (lambda a, b: apply(a, b)) if a == b == _lanes else None
+
+
+maximum, minimum = _selection(">"), _selection("<")
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

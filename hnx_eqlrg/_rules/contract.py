@@ -1,0 +1,40 @@
+"""What a step asks of a rule, and what it gets back."""
+
+import functools
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Request(NamedTuple):
+    """Make `merges` joins, and no more on a side than its `room`.
+
+    Every component of the network has something left to merge.
+    """
+
+    merges: int
+    room: tuple[int, int]
+    # The nodes that the flow began with, before any earlier calls merged them.
+    n_original: int
+
+
+class Merging(NamedTuple):
+    """Each row's group (0, 1, 2, ...), and what chose it where that has a meaning."""
+
+    labels: np.ndarray
+    t_c: float = math.nan
+    cut: float = math.nan
+    engine: str | None = None
+
+
+def full_step(n_nodes: int, f: float) -> int:
+    """How many joins a full step makes among `n_nodes` nodes."""
+    return max(n_nodes - math.floor((1 - exact(f)) * n_nodes), 1)
+
+
+@functools.lru_cache
+def exact(value: float) -> Fraction:
+    """The fraction that was meant: in floats, (1 - 0.3) * 90 is below 63."""
+    return Fraction(float(value)).limit_denominator(10**9) or Fraction(float(value))

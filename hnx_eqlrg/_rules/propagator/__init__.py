@@ -1,0 +1,48 @@
+"""The paper's rule: single linkage on the ratios of the propagator at `t_c` (Eq. 9)."""
+
+import numpy as np
+
+from ..._core.network import Network, components_of, sides_of
+from ..._core.options import StepOptions
+from ..contract import Merging, Request, exact
+from .engines import run_engine
+from .task import Task
+
+
+def check(options: StepOptions) -> None:
+    f, kappa = options["f"], options["kappa"]
+    if exact(kappa) * exact(f) >= 1:
+        raise ValueError(
+            f"kappa * f must be below 1, or no time reaches the entropy "
+            f"ln((1 - kappa * f) N); got kappa={kappa} and f={f}. "
+            "To coarsen further, keep f small and pass steps or n_nodes."
+        )
+
+
+def merge(network: Network, request: Request, options: StepOptions) -> Merging:
+    """Join from the top of one list for both sides, until a side has no more room."""
+    task = Task(
+        request.merges,
+        _modes_left(network, options),
+        tuple(side for side, room in enumerate(request.room) if room),
+        options["tol"],
+        options["n_threads"],
+        request.n_original,
+    )
+    merging = run_engine(network, task, options["engine"])
+    sides = sides_of(network)
+    for side in task.sides:
+        labels, own, room = merging.labels, sides == side, request.room[side]
+        if own.sum() - np.count_nonzero(np.bincount(labels[own])) > room:
+            alone = task._replace(merges=room, sides=(side,))
+            fewer = run_engine(network, alone, options["engine"]).labels
+            labels = np.where(own, fewer + len(labels), labels)
+            merging = merging._replace(labels=np.unique(labels, return_inverse=True)[1])
+    return merging
+
+
+def _modes_left(network: Network, options: StepOptions) -> float:
+    """``exp(S(t_c))``. Each component keeps one mode for ever."""
+    modes = (1 - exact(options["kappa"]) * exact(options["f"])) * network.n_nodes
+    n_components, _ = components_of(network)
+    return float(modes) if modes > n_components else n_components + 0.5

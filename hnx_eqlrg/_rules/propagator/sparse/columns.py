@@ -1,0 +1,243 @@
+"""The two sweeps over batches of sources: diagonals, and whole columns.
+
+Columns are of the heat kernel `h_ij = ρ_ij / sqrt(m_i m_j)`. It obeys a maximum
+principle, and gives the same similarities `h_ij / sqrt(h_ii h_jj)` as `ρ`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._linalg.chebyshev import moments, propagate
+from ...._linalg.lanes import LANES, load, maximum, minimum, splat, store, zero_lanes
+from ...._runtime.jit import kernel
+from .leakage import TO_TIME, Leakage, leakage
+from .regions import (
+    DISCOUNT,
+    Graph,
+    Region,
+    find_region,
+    is_better_halved,
+    new_workspace,
+)
+from .series import choose_variable, exponential_and_means, exponentials
+
+# The last lane tracks how much heat stays in the region.
+BATCH = LANES - 1
+
+_NEAR_BEST = 0.9
+
+
+class Request(NamedTuple):
+    """What a sweep is asked for, by node."""
+
+    # How far a region reaches, as a fraction of `least`.
+    threshold: np.ndarray
+    # The least similarity worth listing.
+    floor: np.ndarray
+    # A lower bound on h_ii of the node's best twin.
+    least: np.ndarray
+    # A pair is listed by the end that is lower here, if their sides are equal.
+    seniority: np.ndarray
+    side: np.ndarray
+    # The most that a junior node makes of its neighbours' heat, over sqrt(h_jj).
+    beyond: np.ndarray
+
+
+class Columns(NamedTuple):
+    """What a sweep finds, by node."""
+
+    low: np.ndarray  # Bounds on h_ii.
+    high: np.ndarray
+    border: np.ndarray  # The most heat outside the region, over `least`.
+    unlisted: np.ndarray  # The highest similarity that an unlisted pair may have.
+
+
+def in_batches(nodes: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Rows of `BATCH` nodes, padded with -1.
+
+    Neighbours share a batch, unless their regions differ much in size, which
+    `reach` estimates: every lane pays for the largest.
+    """
+    rank = np.log(np.maximum(reach / np.median(reach), 1)) // math.log(16)
+    batches = np.full((-(-len(nodes) // BATCH), BATCH), -1)
+    batches.ravel()[: len(nodes)] = nodes[
+        np.argsort(-rank.astype(np.int16), kind="stable")
+    ]
+    return batches
+
+
+@kernel
+def sweep_diagonals(
+    batches: np.ndarray,
+    graph: Graph,
+    times: np.ndarray,
+    threshold: float,
+    error: float,
+    stop: np.ndarray,
+) -> np.ndarray:
+    """ρ_ii at each time, shape (batches, BATCH, times). Padding gives 0."""
+    work = new_workspace(len(graph.mass))
+    result = np.zeros((len(batches), BATCH, len(times)))
+    for index, batch in enumerate(batches):
+        if stop[0]:
+            break
+        sources = batch[batch >= 0]
+        region = find_region(graph, sources, threshold / graph.capacity[sources], work)
+        variable = choose_variable(graph, region, times[len(times) // 2], error)
+        start = zero_lanes(len(region.nodes))
+        for lane in range(len(sources)):
+            start[lane, lane] = 1 / math.sqrt(variable.masses[lane])
+        terms = exponentials(variable, times, error)
+        diagonals = moments(variable, start, terms.shape[1] - 1, stop)
+        for when, k in np.ndindex(terms.shape):
+            for lane in range(len(sources)):
+                result[index, lane, when] += terms[when, k] * diagonals[k, lane]
+    return result
+
+
+@kernel
+def sweep_columns(
+    batches: np.ndarray,
+    graph: Graph,
+    t: float,
+    request: Request,
+    found: Columns,
+    room: np.ndarray,
+    stop: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Fill in `found`, and list pairs with bounds on h_ij.
+
+    `room[0]` counts down, roughly, the pairs that all threads may still list.
+    """
+    work = new_workspace(len(graph.mass))
+    pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
+    pending = [batch[batch >= 0] for batch in batches[::-1]]
+    while pending and not stop[0]:
+        sources = pending.pop()
+        wanted = request.threshold[sources] * request.least[sources]
+        region = find_region(graph, sources, wanted / TO_TIME, work)
+        if is_better_halved(graph, region, wanted / TO_TIME, work):
+            half = len(sources) // 2
+            pending.append(sources[half:])
+            pending.append(sources[:half])
+            continue
+        solution = _solve(graph, region, wanted, t, stop)
+        before = len(pairs)
+        _record(region, len(sources), graph.mass, solution, request, found, pairs)
+        room[0] -= len(pairs) - before
+        if room[0] < 0:
+            raise MemoryError
+    return (
+        np.array([pair[0] for pair in pairs]),
+        np.array([pair[1] for pair in pairs]),
+        np.array([pair[2] for pair in pairs]),
+        np.array([pair[3] for pair in pairs]),
+    )
+
+
+class _Solution(NamedTuple):
+    """Columns on a region: a row per node and a lane per source."""
+
+    state: np.ndarray
+    leakage: Leakage
+    error: float  # Of the series, in any entry of ρ.
+
+
+@kernel
+def _solve(
+    graph: Graph, region: Region, wanted: np.ndarray, t: float, stop: np.ndarray
+) -> _Solution:
+    """The columns of the first nodes, with errors far below the heat `wanted`."""
+    least = (wanted * graph.mass[region.nodes[: len(wanted)]]).min()
+    error = max(1e-4 * min(least, 1.0), 1e-17)
+    variable = choose_variable(graph, region, t, error)
+    masses = variable.masses
+    start = zero_lanes(len(masses))
+    start[:, BATCH] = 1
+    for lane in range(len(wanted)):
+        start[lane, lane] = 1 / masses[lane]
+    terms, decay, error = exponential_and_means(variable, t, error)
+    state, mean, _ = states = propagate(variable, start, terms, stop)
+
+    kept = DISCOUNT * mean[:, BATCH] + decay * state[:, BATCH]
+    noise = decay * error * np.sqrt(masses.sum() / masses)
+    escape = np.minimum(np.abs(1 - kept) + noise, 1.0)
+    return _Solution(state, leakage(graph, region, states, escape, t), error)
+
+
+@kernel
+def _record(
+    region: Region,
+    n_sources: int,
+    mass: np.ndarray,
+    solution: _Solution,
+    request: Request,
+    found: Columns,
+    pairs: list[tuple[int, int, float, float]],
+) -> None:
+    """List each source's pairs above its floor, or near its best if that is lower."""
+    nodes, sources = region.nodes, region.nodes[:n_sources]
+    state, (missed, border, returned, highest, reached), error = solution
+    lightness = 1 / np.sqrt(mass[nodes])
+    scale = 1 / np.sqrt(request.least[nodes])
+    side, seniority = request.side[nodes], request.seniority[nodes]
+
+    # A similarity is `score[row, lane] * scale[lane]`, and 0 if not the lane's to list.
+    by_lane = np.zeros((4, LANES))
+    for lane in range(n_sources):
+        by_lane[side[lane], lane] = 1.0
+        by_lane[2, lane], by_lane[3, lane] = seniority[lane], error * lightness[lane]
+    score = zero_lanes(len(nodes))
+    best = zero = splat(0.0)
+    for row in range(len(nodes)):
+        junior = minimum(
+            maximum(splat(seniority[row]) - load(by_lane, 2), zero), splat(1.0)
+        )
+        high = (
+            load(state, row)
+            + load(missed, row)
+            + splat(lightness[row]) * load(by_lane, 3)
+        )
+        value = high * splat(scale[row]) * junior * load(by_lane, side[row])
+        store(score, row, value)
+        best = maximum(best, value)
+    store(by_lane, 0, best)
+
+    on_border = _most_similar(sources, region.border, border, request)
+    for lane, source in enumerate(sources):
+        noise = by_lane[3, lane]
+        margin = noise * lightness[lane]
+        found.low[source] = state[lane, lane] - margin
+        found.high[source] = state[lane, lane] + margin + returned[0, lane]
+        # A series cut short may not even reach the border, hence the margin.
+        found.border[source] = (reached[0, lane] + 10 * margin) * scale[lane] ** 2
+        hottest = highest[0, lane] + 10 * margin
+        floor = min(request.floor[source] / scale[lane], _NEAR_BEST * by_lane[0, lane])
+        for row, node in enumerate(nodes):
+            if score[row, lane] > floor:
+                low = max(state[row, lane] - noise * lightness[row], 0.0)
+                pairs.append((source, node, low, score[row, lane] / scale[row]))
+        outside = max(hottest * request.beyond[source], on_border[lane])
+        found.unlisted[source] = max(floor, outside) * scale[lane]
+
+
+@kernel
+def _most_similar(
+    sources: np.ndarray, nodes: np.ndarray, heat: np.ndarray, request: Request
+) -> np.ndarray:
+    """By lane, the most `heat` over `sqrt(h_jj)` at a node of the source's side.
+
+    Senior nodes list their own pairs, so none counts for more than the source.
+    """
+    limit = np.zeros((2, LANES))
+    for lane, source in enumerate(sources):
+        limit[request.side[source], lane] = request.least[source] ** -0.5
+    best = splat(0.0)
+    for row, node in enumerate(nodes):
+        scale = splat(1 / math.sqrt(request.least[node]))
+        scale = minimum(scale, load(limit, request.side[node]))
+        best = maximum(best, scale * load(heat, row))
+    store(limit, 0, best)
+    return limit[0]

@@ -1,0 +1,166 @@
+"""Twins: nodes whose rows of the weight matrix, over their masses, are equal.
+
+Twins lump exactly. Between different nodes, the heat kernel is that of their
+classes. On the diagonal, a node adds the heat that has not yet left it.
+
+Nodes whose rows are only proportional, such as the differently weighted leaves of
+a hub, differ in their rate alone. Large families of them are lumped by bins of the
+rate. That blurs their similarities, so bins are split where it matters.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...._core.arrays import without_diagonal
+from ...._core.network import Network, sides_of
+from ...._runtime.jit import kernel
+from ...._runtime.workers import Workers
+from .ordering import nearby_order
+from .regions import Graph, graph_at
+
+# Smaller families are cheap enough as they are.
+_BINNED_FAMILY = 1024
+_SPLIT = 20
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """The network of classes, in an order that keeps neighbours together."""
+
+    links: tuple[np.ndarray, ...]  # In CSR form.
+    mass: np.ndarray
+    rate: np.ndarray
+    side: np.ndarray
+    # The relative uncertainty that a class's spread of rates adds to a similarity.
+    blur: np.ndarray
+    # By row of the full network.
+    classes: np.ndarray
+    member_mass: np.ndarray
+    member_rate: np.ndarray
+
+    def at(self, t: float) -> Graph:
+        return graph_at(*self.links, self.mass, self.rate, t)
+
+    def hidden_trace(self, times: np.ndarray) -> np.ndarray:
+        """The part of Z that lumping hides: a mode for each extra twin."""
+        lumped = np.bincount(self.classes) > 1
+        members, classes = self.member_rate[lumped[self.classes]], self.rate[lumped]
+        return np.array(
+            [np.exp(-t * members).sum() - np.exp(-t * classes).sum() for t in times]
+        )
+
+
+class Twins:
+    """The classes of a network, whose weights are divided by `unit`."""
+
+    def __init__(self, network: Network, tol: float, workers: Workers) -> None:
+        exact = without_diagonal(network.adjacency)
+        connectivity = exact.sum(axis=1)
+        self.unit = float(exact.data.max())
+        # With the last bits gone, any unit of weight gives the very same numbers.
+        self._links = exact.indptr, exact.indices, _rounded(exact.data / self.unit, 34)
+        self._mass = _rounded(network.mass, 34)
+        self._sides = sides_of(network)
+        self._order, self._family = workers.together(
+            lambda: nearby_order(*self._links), lambda: _families(exact, connectivity)
+        )
+        self._rate = _rounded(connectivity / network.mass / self.unit, 30)
+        self._bin_width = np.zeros(network.n_nodes)
+        self._label()
+        distinct = np.sort(self._family[self._sample])
+        crowded = distinct[_BINNED_FAMILY:]
+        crowded = crowded[crowded == distinct[: len(crowded)]]
+        if crowded.size:
+            # Other nodes feel a bin's width only in second order.
+            binned = np.isin(self._family, crowded, kind="sort")
+            self._bin_width[binned] = math.sqrt(tol / 10)
+            self._label()
+
+    def sharpen(self, rows: np.ndarray) -> None:
+        """Move these rows to narrower bins."""
+        self._bin_width[rows] /= _SPLIT
+        self._label()
+
+    def quotient(self) -> Quotient:
+        classes, size = self._classes, len(self._sample)
+        *links, connectivity = _lumped(*self._links, classes, size)
+        mass = np.bincount(classes, self._mass)
+        rate = np.bincount(classes, connectivity) / mass
+        member_rate = connectivity / self._mass
+        binned = np.flatnonzero(self._bin_width)
+        spread = abs(np.log(member_rate[binned] / rate[classes[binned]]))
+        blur = np.zeros(size)
+        # A similarity changes no faster than a rate does; the 2 is a margin.
+        np.maximum.at(blur, classes[binned], 2 * spread)
+        side = self._sides[self._sample]
+        return Quotient(
+            tuple(links), mass, rate, side, blur, classes, self._mass, member_rate
+        )
+
+    def _label(self) -> None:
+        """Number the classes in nearby order, and note a row of each."""
+        key, width = self._rate.copy(), self._bin_width
+        binned = np.flatnonzero(width)
+        key[binned] = np.floor(np.log(key[binned]) / width[binned]) + width[binned]
+        keys = self._family + _mixed(key.view(np.uint64))
+        labels, distinct = pd.factorize(keys[self._order])
+        self._classes = np.empty_like(labels)
+        self._classes[self._order] = labels
+        self._sample = np.empty(len(distinct), dtype=np.intp)
+        self._sample[labels] = self._order
+
+
+def _families(links: sparse.csr_array, connectivity: np.ndarray) -> np.ndarray:
+    """A hash of each row's direction: equal for rows that are proportional."""
+    shares = _rounded(links.data / np.repeat(connectivity, np.diff(links.indptr)), 30)
+    entries = _mixed(_mixed(links.indices.astype(np.uint64)) + shares.view(np.uint64))
+    return np.add.reduceat(entries, links.indptr[:-1])
+
+
+@kernel
+def _lumped(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weight: np.ndarray,
+    classes: np.ndarray,
+    size: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The links between classes in CSR form, and each row's connectivity."""
+    head, following = np.full(size, -1), np.empty(len(classes), np.intp)
+    for row, own in enumerate(classes):
+        following[row], head[own] = head[own], row
+    starts = np.zeros(size + 1, np.uint32)
+    columns, sums = np.empty(len(indices), np.uint32), np.empty(len(indices))
+    connectivity = np.zeros(len(classes))
+    entry = np.full(size, -1)
+    count = 0
+    for own in range(size):
+        row = head[own]
+        while row >= 0:
+            for link in range(indptr[row], indptr[row + 1]):
+                other = classes[indices[link]]
+                if entry[other] < starts[own]:
+                    entry[other], columns[count], sums[count] = count, other, 0.0
+                    count += 1
+                sums[entry[other]] += weight[link]
+                connectivity[row] += weight[link]
+            row = following[row]
+        starts[own + 1] = count
+    return starts, columns[:count], sums[:count], connectivity
+
+
+def _rounded(values: np.ndarray, bits: int) -> np.ndarray:
+    """Positive floats, rounded to `bits` bits of mantissa."""
+    unit = 1 << (52 - bits)
+    return ((values.view(np.int64) + unit // 2) & -unit).view(np.float64)
+
+
+def _mixed(bits: np.ndarray) -> np.ndarray:
+    """A 64-bit hash, so that sums of hashes do not collide."""
+    for multiplier in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93):
+        bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(multiplier) + np.uint64(1)
+    return bits ^ (bits >> np.uint64(32))

@@ -1,0 +1,62 @@
+"""One step's supernodes: how many merges to ask of a rule, and among which nodes."""
+
+import numpy as np
+
+from .._core.coarsen import partition_of
+from .._core.hierarchy import Step
+from .._core.network import Network, components_of, sides_of, subnetwork
+from .._core.options import StepOptions
+from .._rules import RULES
+from .._rules.contract import Request, full_step
+
+
+def find_step(network: Network, options: StepOptions, n_original: int) -> Step | None:
+    """The next step, or None at the target or if nothing is left to merge."""
+    components, counts = side_counts(network)
+    room = counts.sum(axis=0) - final_sides(counts, options)
+    # A component with nothing left to merge is carried along.
+    unfinished = counts[:, room > 0].max(axis=1, initial=0) > 1
+    active = unfinished[components]
+    # A side without a target is not merged, so it does not set the pace either.
+    counted = room > 0 if has_side_target(options) else [True, True]
+    merges = min(
+        full_step(int(counts[unfinished][:, counted].sum()), options["f"]),
+        int(room.sum()),
+        network.n_nodes - (options["n_nodes"] or 0),
+    )
+    if merges <= 0:
+        return None
+    part = network if active.all() else subnetwork(network, active)
+    request = Request(merges, (int(room[0]), int(room[1])), n_original)
+    merging = RULES[options["rule"]].merge(part, request, options)
+    labels = np.empty(network.n_nodes, dtype=np.intp)
+    labels[active] = merging.labels
+    labels[~active] = merging.labels.max() + 1 + np.arange((~active).sum())
+    # The part's masses were scaled back to mean 1, which changed its clock.
+    clock = network.mass[active].mean() / part.mass.mean()
+    return Step(
+        partition_of(network, labels),
+        float(merging.t_c * clock),
+        merging.cut,
+        options["rule"],
+        merging.engine,
+    )
+
+
+def side_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's component, and each component's number of nodes on each side."""
+    count, components = components_of(network)
+    sizes = np.bincount(2 * components + sides_of(network), minlength=2 * count)
+    return components, sizes.reshape(count, 2)
+
+
+def has_side_target(options: StepOptions) -> bool:
+    return options["n_vertices"] is not None or options["n_hyperedges"] is not None
+
+
+def final_sides(counts: np.ndarray, options: StepOptions) -> np.ndarray:
+    """The size of each side at its target, or else with a node per component."""
+    if not has_side_target(options):
+        return np.count_nonzero(counts, axis=0)
+    targets = options["n_vertices"], options["n_hyperedges"]
+    return np.array([a or b for a, b in zip(targets, counts.sum(axis=0), strict=True)])
