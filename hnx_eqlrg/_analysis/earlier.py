@@ -4,7 +4,7 @@ import math
 from typing import Unpack
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._api import Supernodes
@@ -13,7 +13,7 @@ from .._core.errors import check_between
 from .._core.network import Network, components_of, sides_of
 from .._core.options import InputOptions
 from .._core.signatures import takes_options
-from .._linalg.dense import check_size, positive_propagator
+from .._linalg.dense import check_size, eigh, positive_propagator, product
 from .inputs import LevelLike, as_level
 
 
@@ -79,7 +79,7 @@ def truncated_propagator(
     """
     check_between("t", t, -math.ulp(0))
     rates, vectors = modes_slower_than(as_level(net, options)._arrays, t_c)
-    return (vectors * np.exp(-t * rates)) @ vectors.T
+    return product(vectors * np.exp(-t * rates), vectors.T)
 
 
 def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndarray]:
@@ -89,8 +89,8 @@ def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndar
             "The truncated propagator does not apply to a directed graph, whose "
             "eigenvectors are not orthogonal. Ignore direction, or leave it out."
         )
-    check_size(network, 4, "Use a coarser level.")
-    rates, vectors = linalg.eigh(network.laplacian.toarray(), driver="evd")
+    check_size(network, 6, "Use a coarser level.")
+    rates, vectors = eigh(network.laplacian.toarray())
     rates[: components_of(network)[0]] = 0
     slow = rates * t_c < 1
     return rates[slow], vectors[:, slow]

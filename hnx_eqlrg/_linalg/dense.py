@@ -1,13 +1,72 @@
 """Calculations on N × N arrays, and whether there is room for them."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
+from scipy import linalg
 
 from .._core.network import Network
-from .._runtime.memory import dense_fits, memory_limit
+from .._runtime.interruption import in_child_process
+from .._runtime.memory import dense_fits, if_memory_runs_out, memory_limit
+
+_Result = TypeVar("_Result")
 
 MAX_DIRECTED_NODES = 5_000
+
+# Up to these sizes, an eigensolver takes about two seconds at most.
+_BRIEF_SYMMETRIC, _BRIEF_GENERAL = 2_500, 1_500
+# Divide and conquer counts its workspace of 2 N² + 6 N + 1 in a 32-bit integer.
+_MAX_DIVIDE_AND_CONQUER = 32_766
+# The multiplications between two chances for Ctrl-C.
+_BLOCK_WORK = 2**34
+
+
+def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A symmetric matrix's rising eigenvalues, and their vectors. Takes six arrays."""
+    small = len(matrix) <= _MAX_DIVIDE_AND_CONQUER
+    solve = np.linalg.eigh if small else partial(linalg.eigh, driver="evr")
+    return _interruptibly(solve, matrix, _BRIEF_SYMMETRIC)
+
+
+def eigvals(matrix: np.ndarray, symmetric: bool) -> np.ndarray:
+    """The eigenvalues by rising real part. Takes three arrays."""
+    if symmetric:
+        return _interruptibly(np.linalg.eigvalsh, matrix, _BRIEF_SYMMETRIC)
+    values = _interruptibly(np.linalg.eigvals, matrix, _BRIEF_GENERAL).astype(complex)
+    return values[np.argsort(values.real, kind="stable")]
+
+
+def _interruptibly(
+    solve: Callable[[np.ndarray], _Result], matrix: np.ndarray, brief: int
+) -> _Result:
+    # NumPy's solvers release the GIL, so the progress bar moves; SciPy's do not.
+    call = partial(solve, matrix)
+    with if_memory_runs_out("Use a coarser level, or a part of the network."):
+        return call() if len(matrix) <= brief else in_child_process(call)
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """``left @ right`` in blocks of rows, between which Ctrl-C is noticed."""
+    result = np.empty((len(left), right.shape[1]))
+    rows = max(_BLOCK_WORK // max(right.size, 1), 64)
+    for start in range(0, len(left), rows):
+        np.matmul(left[start : start + rows], right, out=result[start : start + rows])
+    return result
+
+
+def gram(rows: np.ndarray) -> np.ndarray:
+    """``rows @ rows.T`` likewise, computing each symmetric pair once."""
+    result = np.empty((len(rows), len(rows)))
+    count = max(_BLOCK_WORK // max(rows.size, 1), 64)
+    for start in range(0, len(rows), count):
+        block, before = slice(start, start + count), slice(start)
+        result[block, block] = rows[block] @ rows[block].T
+        result[block, before] = rows[block] @ rows[before].T
+        result[before, block] = result[block, before].T
+    return result
 
 
 def positive_propagator(laplacian: np.ndarray, t: float) -> np.ndarray:
@@ -18,10 +77,10 @@ def positive_propagator(laplacian: np.ndarray, t: float) -> np.ndarray:
     step = (shift * identity - t * laplacian) / 2**squarings
     propagator = identity
     for order in range(12, 0, -1):
-        propagator = identity + step @ propagator / order
+        propagator = identity + product(step, propagator) / order
     propagator *= math.exp(-shift / 2**squarings)
     for _ in range(squarings):
-        propagator = propagator @ propagator
+        propagator = product(propagator, propagator)
     return propagator
 
 
@@ -37,7 +96,7 @@ def size_refusal(network: Network, arrays: int, fix: str) -> str | None:
         return (
             f"A dense calculation on {network.n_nodes:,} nodes needs about "
             f"{8 * arrays * network.n_nodes**2 / 2**30:,.1f} GiB of memory, and this "
-            f"machine has {memory_limit() / 2**30:,.1f} GiB. {fix}"
+            f"process can have {memory_limit() / 2**30:,.1f} GiB. {fix}"
         )
     return None
 

@@ -7,7 +7,7 @@ from scipy import linalg, sparse, special
 
 from .._core.errors import AccuracyError
 from .._core.network import Network, components_of
-from .dense import check_size, positive_propagator
+from .dense import check_size, eigvals, positive_propagator
 from .equilibrium import Equilibrium
 
 _SMALL = 1000
@@ -25,7 +25,7 @@ def evolve(network: Network, states: np.ndarray, times: np.ndarray) -> np.ndarra
         check_size(network, 5, "Use a coarser level.")
         laplacian = network.laplacian.toarray()
         # Squaring compounds rounding, so stop where all has decayed anyway.
-        rates = np.sort(linalg.eigvals(laplacian).real)[components_of(network)[0] :]
+        rates = eigvals(laplacian, symmetric=False).real[components_of(network)[0] :]
         settled = np.minimum(times, 100 / rates[0] if rates.size else 0)
         return np.array([positive_propagator(laplacian, t) @ states for t in settled])
     root = np.sqrt(network.mass)

@@ -1,30 +1,86 @@
-"""How much memory a computation may use."""
+"""How much memory a computation may use, and what to say when it runs out."""
 
+import ctypes
 import functools
 import os
-from pathlib import Path
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 
-_CONTAINER_LIMITS = (
-    "/sys/fs/cgroup/memory.max",
-    "/sys/fs/cgroup/memory/memory.limit_in_bytes",
-)
+_PROCESS = Path("/proc/self")
+_CGROUPS = Path("/sys/fs/cgroup")
 # Where the system does not say.
 _ASSUMED_MEMORY = 8 * 2**30
 
 
-@functools.cache
 def memory_limit() -> int:
     """The bytes of memory that this process can hope for."""
-    try:
-        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_MEMORY
-    for path in map(Path, _CONTAINER_LIMITS):
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
-            limit = min(limit, int(text))
-    return limit
+    return min([_machine_memory(), *_left_under_ulimit()])
 
 
 def dense_fits(size: int, arrays: int) -> bool:
     """Whether `arrays` square arrays of floats leave room for everything else."""
     return 8 * arrays * size**2 <= 0.8 * memory_limit()
+
+
+@contextmanager
+def if_memory_runs_out(fix: str) -> Iterator[None]:
+    """Make a MemoryError one line that ends with the `fix`. The outermost fix wins."""
+    try:
+        yield
+    except MemoryError as error:
+        cause = error.__cause__ if isinstance(error.__cause__, MemoryError) else error
+        detail = f" ({cause})" if str(cause) else ""
+        raise MemoryError(f"Out of memory{detail}. {fix}") from cause
+
+
+@functools.cache
+def _machine_memory() -> int:
+    return min([_physical_memory(), *_cgroup_limits()])
+
+
+def _physical_memory() -> int:
+    if sys.platform == "win32":
+        # MEMORYSTATUSEX starts with its own size, and then has the physical memory.
+        status = (ctypes.c_uint64 * 8)(64)
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            return status[1]
+    else:
+        with suppress(ValueError, OSError):
+            if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
+                return pages * os.sysconf("SC_PAGE_SIZE")
+    return _ASSUMED_MEMORY
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """Those of a container or batch job, and of every group that it is nested in."""
+    # By controller; version 2 has one hierarchy, without a name.
+    groups = {"": "/", "memory": "/"}
+    for line in _text(_PROCESS / "cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        groups |= dict.fromkeys(controllers.split(","), path)
+    for controller, name in ("", "memory.max"), ("memory", "memory.limit_in_bytes"):
+        own = PurePosixPath(groups[controller].lstrip("/"))
+        for group in (own, *own.parents):
+            if (text := _text(_CGROUPS / controller / group / name)).isdecimal():
+                yield int(text)
+
+
+def _left_under_ulimit() -> Iterator[int]:
+    """Libraries and threads' stacks count against these limits, and take much."""
+    if sys.platform != "win32":
+        import resource
+
+        for kind, column in (resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                pages = _text(_PROCESS / "statm").split()
+                used = int(pages[column]) * resource.getpagesize() if pages else 0
+                yield max(limit - used, 0)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""

@@ -1,26 +1,108 @@
-"""Progress bars that stay out of logs and out of short runs."""
+"""Progress bars and notices that stay out of logs and out of short runs."""
 
 import sys
-from typing import Any
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from contextvars import ContextVar
+from typing import NamedTuple
+
+# The text bar works in notebooks too; tqdm.auto warns without ipywidgets.
+from tqdm import tqdm
 
 _QUIET_SECONDS = 1.0
+_TICK_SECONDS = 0.5
 
 
-def progress_bar(show: bool | None, total: int, unit: str) -> Any:
-    """A tqdm bar on standard error. With `show=None`, only where someone watches."""
-    # The text bar works in notebooks too; tqdm.auto warns without ipywidgets.
-    from tqdm import tqdm
+class Bar(tqdm):
+    """A bar that several threads may update."""
 
+    monitor_interval = 0  # Or tqdm leaves a thread running for good.
+
+    def update(self, n: float | None = 1) -> bool | None:
+        with self.get_lock():
+            return super().update(n)
+
+
+class _Display(NamedTuple):
+    shown: bool
+    bar: Bar | None
+
+
+_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+
+
+def is_shown(show: bool | None) -> bool:
+    """What the option `progress` comes to. None means wherever someone watches."""
     if show is not None and not isinstance(show, bool):
         raise TypeError(f"progress must be True, False or None; got {show!r}.")
     watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    return bool(watched) if show is None else show
 
-    class Bar(tqdm):
-        monitor_interval = 0  # Or tqdm leaves a thread running for good.
 
-    return Bar(
+@contextmanager
+def progress_bar(show: bool | None, total: int, unit: str) -> Iterator[Bar]:
+    """A bar on standard error, whose clock runs unless some call holds the GIL."""
+    with Bar(
         total=total,
         unit=f" {unit}",
-        disable=not (watched if show is None else show),
+        disable=not is_shown(show),
         delay=0 if show else _QUIET_SECONDS,
-    )
+        miniters=0,
+        smoothing=0,  # A recent rate would be measured since the last tick.
+    ) as bar:
+        if bar.disable:
+            with reporting(False):
+                yield bar
+        else:
+            with _displaying(_Display(True, bar)), _ticking(bar):
+                yield bar
+
+
+def reporting(show: bool | None) -> AbstractContextManager[None]:
+    """Let `show` decide about notices, unless a caller further out has decided."""
+    return _displaying(_display.get() or _Display(is_shown(show), None))
+
+
+def pulse() -> None:
+    """Redraw the current bar, if there is one and it was not just drawn."""
+    if (display := _display.get()) and display.bar is not None:
+        display.bar.update(0)
+
+
+def notify(message: str) -> bool:
+    """Write a line above the bar, or where a bar would be shown. Returns if it did."""
+    display = _display.get() or _Display(is_shown(None), None)
+    if display.shown and sys.stderr:
+        with suppress(OSError):
+            Bar.write(message, file=sys.stderr)
+    return display.shown
+
+
+@contextmanager
+def _displaying(display: _Display) -> Iterator[None]:
+    # No token: a generator that holds a bar may be closed in another context.
+    before = _display.get()
+    _display.set(display)
+    try:
+        yield
+    finally:
+        _display.set(before)
+
+
+@contextmanager
+def _ticking(bar: Bar) -> Iterator[None]:
+    finished = threading.Event()
+
+    def tick() -> None:
+        while not finished.wait(_TICK_SECONDS):
+            bar.update(0)
+
+    thread = threading.Thread(target=tick, name="hnx-eqlrg progress", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        # Ctrl-C in the middle of drawing can leave tqdm's lock with this thread.
+        thread.join(_TICK_SECONDS)

@@ -9,6 +9,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
+_BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
 
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
@@ -40,6 +41,13 @@ def blas_threads(count: int | None) -> Iterator[None]:
         with _blas_lock:
             if limit := _blas_limits.pop():
                 limit.restore_original_limits()
+
+
+def blas_environment() -> dict[str, str]:
+    """The variables that give a new process as many BLAS threads as this one has."""
+    libraries = ThreadpoolController().select(user_api="blas").info()
+    counts = [own["num_threads"] for own in libraries]
+    return dict.fromkeys(_BLAS_VARIABLES, str(min(counts))) if counts else {}
 
 
 def _lowered(count: int) -> Any:
