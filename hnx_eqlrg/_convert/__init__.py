@@ -5,13 +5,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Union, Unpack
 
-import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.arrays import assemble
 from .._core.directed import in_equilibrium, without_direction
-from .._core.network import Network, annotations_of, copied, links_of, replaced
+from .._core.network import Network, annotations_of, copied, with_unit_weights
 from .._core.options import InputOptions, selected
 from .._core.signatures import takes_options
 from .._core.weighting import (
@@ -165,12 +163,4 @@ def _reweighted(network: Network, weight: Hashable | None) -> Network:
             f"A matrix or Network has one set of weights, so weight={weight!r} names "
             "nothing. Use weight='weight' or weight=None."
         )
-    sources, targets, weights = links_of(network)
-    adjacency = assemble(
-        targets,
-        sources,
-        np.ones_like(weights),
-        network.n_nodes,
-        mirror=not network.directed,
-    )
-    return replaced(network, adjacency=adjacency)
+    return with_unit_weights(network)

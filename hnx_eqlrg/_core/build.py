@@ -23,6 +23,8 @@ from .network import (
 
 MASS = "eqlrg_mass"
 MEMBERS = "eqlrg_members"
+# What partitioners balance. It is a mass only on request, and may be zero.
+VERTEX_WEIGHT = "vertex_weight"
 
 NodeTable = Mapping[Hashable, Properties]
 
@@ -66,17 +68,24 @@ def graph_from_links(
     weights: Iterable[Any] | None = None,
     *,
     directed: bool = False,
+    mirrored_once: bool = False,
     node_properties: NodeTable | None = None,
     link_properties: Sequence[Properties] = (),
     attributes: Properties | None = None,
 ) -> Network:
-    """A pairwise graph from one entry per edge; see `hypergraph_from_links`."""
+    """A pairwise graph from one entry per edge; see `hypergraph_from_links`.
+
+    With `mirrored_once`, a list that has every edge both ways with an equal weight is
+    an undirected graph in which each counts once, whatever `directed` says.
+    """
     ends = np.column_stack([object_array(sources), object_array(targets)]).ravel()
     codes, ids, properties = _index("node", ends, node_properties, per_link=2)
     tails, heads = codes[0::2], codes[1::2]
     values = _checked_weights(
         weights, len(tails), lambda k: f"edge ({ids[tails[k]]!r}, {ids[heads[k]]!r})"
     )
+    if mirrored_once and _is_mirrored(tails, heads, values, len(ids)):
+        directed, values = False, np.where(tails > heads, 0, values)
     adjacency = _summed(heads, tails, values, len(ids), mirror=not directed)
     if not directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
@@ -116,6 +125,16 @@ def _checked_weights(
     if weights is None:
         return np.ones(count)
     return checked_numbers(weights, lambda k: f"The weight of {link(k)}")
+
+
+def _is_mirrored(
+    tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, size: int
+) -> bool:
+    if np.count_nonzero(tails < heads) != np.count_nonzero(tails > heads):
+        return False
+    forth, back = tails * size + heads, heads * size + tails
+    one, other = np.lexsort((weights, forth)), np.lexsort((weights, back))
+    return bool(((forth[one] == back[other]) & (weights[one] == weights[other])).all())
 
 
 def _summed(

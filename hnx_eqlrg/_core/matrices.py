@@ -1,19 +1,28 @@
 """Checks of the matrices, ids and masses that users build a `Network` from."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_any_real_numeric_dtype
 from scipy import sparse
 
 from .arrays import checked_numbers
+from .errors import warn
 from .ids import factorize, object_array
 
 MatrixLike: TypeAlias = sparse.sparray | sparse.spmatrix | ArrayLike
 
+_TOTALS = ("all", "total", "totals", "grand total", "sum")
+
 
 def checked_matrix(values: MatrixLike) -> sparse.coo_array:
+    if isinstance(values, pd.DataFrame) and all(
+        map(is_any_real_numeric_dtype, values.dtypes)
+    ):
+        values = values.to_numpy(float, na_value=np.nan)
     matrix: sparse.sparray = values if sparse.issparse(values) else np.asarray(values)
     if matrix.ndim != 2:
         raise ValueError(f"Expected a matrix with two axes; got shape {matrix.shape}.")
@@ -53,16 +62,43 @@ def checked_mass(mass: Iterable[float] | None, rows: np.ndarray) -> np.ndarray |
     return values[np.argsort(rows)]
 
 
-def symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
-    """Remove asymmetry that is only rounding, and refuse any other."""
+def asymmetry(matrix: sparse.csr_array) -> tuple[int, int] | None:
+    """The row and column of the worst asymmetry, unless it is only rounding."""
     mean = matrix / 2 + matrix.T / 2
     excess = (abs(matrix - mean) - 1e-12 * mean).tocoo()
-    if excess.nnz and excess.data.max() > 0:
-        at = np.argmax(excess.data)
+    if not excess.nnz or excess.data.max() <= 0:
+        return None
+    at = np.argmax(excess.data)
+    return excess.row[at], excess.col[at]
+
+
+def symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
+    """Remove asymmetry that is only rounding, and refuse any other."""
+    if at := asymmetry(matrix):
         raise ValueError(
-            "The matrix is not symmetric between nodes "
-            f"{ids[excess.row[at]]!r} and {ids[excess.col[at]]!r}. Use "
-            "Network.from_adjacency(A, directed=True) for a directed graph, or "
-            "Network.from_incidence(B) for a hypergraph."
+            f"The matrix is not symmetric between nodes {ids[at[0]]!r} and "
+            f"{ids[at[1]]!r}. Use Network.from_adjacency(A, directed=True) for a "
+            "directed graph, or Network.from_incidence(B) for a hypergraph."
         )
-    return mean
+    return matrix / 2 + matrix.T / 2
+
+
+def has_equal_labels(frame: pd.DataFrame) -> bool:
+    """Whether rows and columns have the same distinct labels, in any order."""
+    rows, columns = frame.index, frame.columns
+    return rows.is_unique and columns.is_unique and set(rows) == set(columns)
+
+
+def warn_of_totals(
+    matrix: sparse.sparray, rows: Sequence[Hashable], columns: Sequence[Hashable]
+) -> None:
+    """For the margins of a crosstab or pivot table, which would become nodes."""
+    for lines, names in [(matrix, rows), (matrix.T, columns)]:
+        if len(names) > 1 and str(names[-1]).casefold() in _TOTALS:
+            last = lines.tocsr()[[-1]].toarray()
+            if np.allclose(2 * last, lines.sum(axis=0)):
+                warn(
+                    f"{names[-1]!r} holds the totals of the matrix, but is read as a "
+                    "node. Remove the totals."
+                )
+                return

@@ -15,7 +15,15 @@ from scipy.sparse.csgraph import connected_components
 
 from .arrays import assemble, entry_rows, without_diagonal
 from .ids import object_array
-from .matrices import MatrixLike, checked_ids, checked_mass, checked_matrix, symmetrized
+from .matrices import (
+    MatrixLike,
+    checked_ids,
+    checked_mass,
+    checked_matrix,
+    has_equal_labels,
+    symmetrized,
+    warn_of_totals,
+)
 from .validation import validate
 
 Properties = dict[Hashable, Any]
@@ -87,15 +95,20 @@ class Network:
 
         Parameters
         ----------
-        incidence : sparse or dense matrix, shape (V, E)
-            A row per vertex and a column per hyperedge.
+        incidence : sparse or dense matrix, or DataFrame, shape (V, E)
+            A row per vertex and a column per hyperedge, as in a crosstab.
         vertices, hyperedges : iterable, optional
-            Distinct ids for the rows and the columns; by default 0, 1, 2, ...
+            Distinct ids for the rows and the columns; by default a DataFrame's
+            labels, or else 0, 1, 2, ...
         mass : array, shape (V + E,), optional
             Masses of the vertices, then of the hyperedges. Scaled to mean 1.
         """
         matrix = checked_matrix(incidence)
         n_vertices, n_hyperedges = matrix.shape
+        if isinstance(incidence, pd.DataFrame):
+            warn_of_totals(matrix, incidence.index, incidence.columns)
+            vertices = incidence.index if vertices is None else vertices
+            hyperedges = incidence.columns if hyperedges is None else hyperedges
         rows, vertex_ids = checked_ids(vertices, n_vertices, "vertices")
         cols, hyperedge_ids = checked_ids(hyperedges, n_hyperedges, "hyperedges")
         cols += n_vertices
@@ -122,16 +135,20 @@ class Network:
 
         Parameters
         ----------
-        adjacency : sparse or dense matrix, shape (N, N)
+        adjacency : sparse or dense matrix, or DataFrame, shape (N, N)
             Symmetric unless `directed`. Then ``adjacency[v, u]`` is the edge
             ``u -> v``, as in the paper: transpose a matrix from NetworkX.
         ids : iterable, optional
-            Distinct ids for the rows; by default 0, 1, 2, ...
+            Distinct ids for the rows; by default a DataFrame's labels, if its columns
+            have the same, or else 0, 1, 2, ...
         mass : array, shape (N,), optional
             Scaled to mean 1.
         directed : bool
             Whether the edges have a direction.
         """
+        if isinstance(adjacency, pd.DataFrame) and has_equal_labels(adjacency):
+            ids = adjacency.index if ids is None else ids
+            adjacency = adjacency.reindex(columns=adjacency.index)
         matrix = checked_matrix(adjacency)
         size = matrix.shape[0]
         if matrix.shape[1] != size:
@@ -257,6 +274,13 @@ def copied(network: Network) -> Network:
         mass=np.array(network.mass, dtype=float) if own_mass else None,
         derived=False,
     )
+
+
+def with_unit_weights(network: Network) -> Network:
+    sources, targets, weights = links_of(network)
+    ones, mirror = np.ones_like(weights), not network.directed
+    adjacency = assemble(targets, sources, ones, network.n_nodes, mirror=mirror)
+    return replaced(network, adjacency=adjacency)
 
 
 def subnetwork(network: Network, keep: np.ndarray) -> Network:

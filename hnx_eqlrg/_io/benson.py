@@ -1,5 +1,6 @@
 """Benson's layout: NAME-nverts.txt and NAME-simplices.txt, with labels and times."""
 
+import itertools
 import numbers
 import re
 from collections.abc import Hashable, Iterator
@@ -10,7 +11,9 @@ import numpy as np
 
 from .._core.build import hypergraph_from_links
 from .._core.network import Network, Properties, annotations_of, sides_of
-from .streams import COMPRESSIONS, MAX_BYTES, decode, read_bytes
+from . import labelled
+from .source import Source, split_lines
+from .streams import COMPRESSIONS, MAX_BYTES, decode, existing, read_bytes
 
 NAME = re.compile(r"(.*-|)(nverts|simplices)(\.txt(?:\.gz|\.bz2|\.xz)?)", re.IGNORECASE)
 
@@ -25,9 +28,20 @@ class Simplices(NamedTuple):
     vertex_labels: dict[int, str]
 
 
-def read(path: Path, encoding: str | None, max_bytes: int) -> Network:
+def is_labelled(source: Source) -> bool:
+    """Whether this is Benson's other layout, with a hyperedge per line."""
+    path = source.path
+    if path.is_dir() and any(NAME.fullmatch(file.name) for file in path.iterdir()):
+        return False
+    as_list = source.names_columns or source.delimiter or source.comments is not None
+    return not as_list and bool(labelled.main_files(path))
+
+
+def read(source: Source) -> Network:
     """Hyperedges are numbered from 0. Labels and times become properties."""
-    data = read_simplices(path, encoding, max_bytes)
+    if is_labelled(source):
+        return labelled.read(source)
+    data = read_simplices(source.path, source.encoding, source.max_bytes)
     hyperedges: dict[Hashable, Properties] = {k: {} for k in range(len(data.sizes))}
     for name, column in (("time", data.times), ("label", data.labels)):
         for number, value in enumerate(column):
@@ -49,13 +63,13 @@ def read_simplices(
     prefix = _prefix(path)
 
     def lines(part: str) -> list[str]:
-        file = _existing(prefix, part)
+        file = existing(Path(f"{prefix}{part}.txt"))
         if file is None and part in ("nverts", "simplices"):
             raise FileNotFoundError(
                 f"{prefix}{part}.txt is missing. Put it beside the others."
             )
         text = decode(read_bytes(file, max_bytes), encoding) if file else ""
-        return re.split(r"\r\n|\r|\n", text.rstrip()) if text.strip() else []
+        return split_lines(text.rstrip()) if text.strip() else []
 
     def integers(part: str) -> list[int]:
         return [_integer(text, part, line) for line, text in _filled(lines(part))]
@@ -85,9 +99,8 @@ def read_simplices(
     return data
 
 
-def write(network: Network, path: Path) -> dict[Path, bytes]:
+def write(network: Network) -> dict[str, bytes]:
     """Vertices are numbered from 1, and the ids go into the label files."""
-    names = file_names(path)
     columns, own = network.incidence.tocsc(), annotations_of(network).nodes
     split = columns.shape[0]
     labels = [
@@ -102,12 +115,19 @@ def write(network: Network, path: Path) -> dict[Path, bytes]:
     }
     if times := _times(network):
         parts["times"] = times
-    files = {
-        names[part]: "".join(f"{value}\n" for value in values).encode()
+    return {
+        part: "".join(f"{value}\n" for value in values).encode()
         for part, values in parts.items()
     }
-    for part in names:
-        if (old := _existing(_prefix(path), part)) and old not in files:
+
+
+def placed(parts: dict[str, bytes], path: Path) -> dict[Path, bytes]:
+    """The parts by file, unless an old file would be taken for one of them."""
+    names = file_names(path)
+    files = {names[part]: content for part, content in parts.items()}
+    for part, suffix in itertools.product(names, ("", *COMPRESSIONS)):
+        old = Path(f"{_prefix(path)}{part}.txt{suffix}")
+        if old.is_file() and old not in files:
             raise FileExistsError(
                 f"{old} would be read with the new files. Remove it first."
             )
@@ -147,18 +167,13 @@ def _prefix(path: Path) -> str:
         found = {m[1] for file in path.iterdir() if (m := NAME.fullmatch(file.name))}
         if len(found) != 1:
             raise ValueError(
-                f"The folder has {len(found)} sets of nverts and simplices files. Give "
-                "the path of one file."
+                f"The folder has {len(found)} sets of nverts and simplices files, and "
+                "no hyperedges-NAME.txt. Give the path of one file."
             )
         return f"{path}/{found.pop()}"
     if not (name := NAME.fullmatch(path.name)):
         raise ValueError("For this layout, give a folder or the file NAME-nverts.txt.")
     return f"{path.parent}/{name[1]}"
-
-
-def _existing(prefix: str, part: str) -> Path | None:
-    paths = (Path(f"{prefix}{part}.txt{suffix}") for suffix in ("", *COMPRESSIONS))
-    return next((path for path in paths if path.is_file()), None)
 
 
 def _filled(lines: list[str]) -> Iterator[tuple[int, str]]:

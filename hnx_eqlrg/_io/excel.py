@@ -10,34 +10,51 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._core.network import Network
+from . import matrix
 from .delimited import COMMENT, Row
 from .headers import find_header, no_header
+from .source import Source
 from .streams import DAMAGE, check_size
-from .tables import TableOptions, from_rows
+from .tables import from_table, to_rows
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 2**20, 2**14, 2**15 - 1
+_CELL_BYTES = 16
 
 
-def read(
-    data: bytes, options: TableOptions, sheet: str | None, max_bytes: int
-) -> Network:
-    sheets = _sheets(data, sheet, max_bytes)
-    found = {}
+def read(source: Source) -> Network:
+    sheets = {
+        name: [row for row in rows if not _is_comment(row, source.comments)]
+        for name, rows in _sheets(source.data, source.sheet, source.max_bytes).items()
+    }
+    tables = {}
     for name, cells in sheets.items():
-        rows = (row for row in cells if not _is_comment(row, options.comments))
-        if cells and (header := find_header(rows, options.columns)):
-            found[name] = header, rows
+        rows = iter(cells)
+        if cells and (header := find_header(rows, source)):
+            tables[name] = header, rows, ","
+    found = list(tables) or [
+        name
+        for name, cells in sheets.items()
+        if source.may_be_matrix and matrix.is_matrix(cells)
+    ]
     if not found:
         raise no_header(next((rows[0].cells for rows in sheets.values() if rows), []))
     if len(found) > 1:
-        raise ValueError(
-            f"The sheets {list(found)} all hold links. Choose one with sheet."
-        )
-    ((header, rows),) = found.values()
-    return from_rows(header, rows, options, ".")
+        raise ValueError(f"The sheets {found} all hold links. Choose one with sheet.")
+    (name,) = found
+    if not tables:
+        _refuse_errors(sheets[name])
+        return matrix.from_rows(sheets[name], source, ".")
+    header, rows, delimiter = tables[name]
+    body = list(rows)
+    _refuse_errors(body)
+    return from_table((header, iter(body), delimiter), source)
 
 
-def write(rows: Iterable[Sequence[Any]]) -> bytes:
+def write(network: Network) -> bytes:
+    return workbook_bytes(to_rows(network))
+
+
+def workbook_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     openpyxl = _openpyxl()
     workbook = openpyxl.Workbook()
     sheet = workbook.active
@@ -94,22 +111,45 @@ def _sheets(data: bytes, only: str | None, max_bytes: int) -> dict[str, list[Row
             chosen = [
                 sheet for sheet in workbook.worksheets if only in (None, sheet.title)
             ]
-            return {sheet.title: list(_rows(sheet)) for sheet in chosen}
+            return {sheet.title: list(_rows(sheet, max_bytes)) for sheet in chosen}
     except (*DAMAGE, KeyError, SyntaxError) as error:
         raise ValueError(
             f"This is not a whole xlsx workbook ({error}). Save it again."
         ) from None
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any, max_bytes: int) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
+    size = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
+        if number > _MAX_ROWS:
+            raise ValueError("A row lies beyond the end of a worksheet. Save it again.")
+        # One cell far to the right stands for all the empty ones before it.
+        size += _CELL_BYTES * len(row)
+        check_size(size, max_bytes)
         if any(cells := [_text(cell) for cell in row]):
             yield Row(number, cells)
 
 
+class _Error(str):
+    """What a formula shows when it fails, such as #N/A."""
+
+
+def _refuse_errors(rows: list[Row]) -> None:
+    for row in rows:
+        for column, cell in enumerate(row.cells, 1):
+            if isinstance(cell, _Error):
+                letter = _openpyxl().utils.get_column_letter(column)
+                raise ValueError(
+                    f"The cell {letter}{row.line} holds the spreadsheet error {cell}. "
+                    "Correct its formula, or empty it."
+                )
+
+
 def _text(cell: Any) -> str:
     """A cell as it would be saved in CSV."""
+    if cell.data_type == "e":
+        return _Error(cell.value)
     value = cell.value
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         value = value.date()
@@ -121,7 +161,11 @@ def _text(cell: Any) -> str:
 
 
 def _is_comment(row: Row, comments: bool | None) -> bool:
-    if comments is False or not row.cells[0].startswith("#"):
+    if (
+        comments is False
+        or not row.cells[0].startswith("#")
+        or isinstance(row.cells[0], _Error)
+    ):
         return False
     return comments or bool(COMMENT.match(row.cells[0])) or not any(row.cells[1:])
 

@@ -8,16 +8,14 @@ import codecs
 import io
 import json
 import re
-from collections.abc import Hashable
 from typing import Any
 from xml.parsers import expat
-
-import networkx as nx
 
 from .._convert.graphs import from_graph, to_graph
 from .._core.network import Network, Properties
 from . import values
 from .hif import ID
+from .source import Source
 from .streams import decode
 
 _PREFIX = "eqlrg:json:"
@@ -25,7 +23,10 @@ _RESERVED = ("id", "node_default", "edge_default")
 _PLAIN_TEXT = re.compile(r"[\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]+")
 
 
-def read(data: bytes, weight: Hashable | None) -> Network:
+def read(source: Source) -> Network:
+    import networkx as nx
+
+    data, weight = source.data, source.weight
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         # Editors that save as UTF-16 leave the declared encoding as it was.
         data = re.sub(r"^<\?xml[^>]*>", "", decode(data)).encode()
@@ -58,6 +59,8 @@ def read(data: bytes, weight: Hashable | None) -> Network:
 
 
 def write(network: Network) -> bytes:
+    import networkx as nx
+
     source = to_graph(network, "weight")
     names = dict(zip(source, values.stand_ins(source, _is_plain_text), strict=True))
     graph = type(source)()

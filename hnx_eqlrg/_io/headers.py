@@ -1,23 +1,15 @@
 """Which columns of a table hold the links."""
 
 import itertools
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._core.columns import USUAL_NAMES, normalized
 from .delimited import Row
-
-Column = str | int
+from .source import Column, Source
 
 # How far down a header may be.
 _TITLE_ROWS = 100
-_USUAL = {
-    "edge_col": "edges edge hyperedges hyperedge edgeid hyperedgeid group groupid",
-    "node_col": "nodes node vertices vertex nodeid vertexid member memberid",
-    "source_col": "source src from u node1 nodea sourceid fromnode fromnodeid",
-    "target_col": "target dst to v node2 nodeb targetid tonode tonodeid destination",
-    "weight": "weight weights w cellweight edgeweight incidenceweight",
-}
 # These also occur in titles and as ids, so they count only at the very start.
 _COMMON_WORDS = {"u", "v", "from", "to"}
 _INCIDENCE, _PAIRWISE = ("edge_col", "node_col"), ("source_col", "target_col")
@@ -35,12 +27,9 @@ class Header:
     above: tuple[Row, ...] = ()
 
 
-def normalized(name: str) -> str:
-    return re.sub(r"[\s_\-#]", "", name).casefold()
-
-
-def find_header(rows: Iterator[Row], asked: dict[str, Column | None]) -> Header | None:
-    """Consume the rows up to the header. `asked` holds the caller's column options."""
+def find_header(rows: Iterator[Row], source: Source) -> Header | None:
+    """Consume the rows up to the header."""
+    asked = source.columns | {"weight": source.weight}
     kinds = [
         k for k in (_INCIDENCE, _PAIRWISE) if any(asked[role] is not None for role in k)
     ]
@@ -85,7 +74,8 @@ def no_header(first_row: list[str]) -> ValueError:
         f"No header row names the columns of the links; the table starts with "
         f"{first_row[:8]}. Name them with edge_col and node_col, or source_col and "
         "target_col. Give positions (0, 1) if there is no header, or use "
-        "format='list' for one hyperedge per line."
+        "format='edges' for a pair per line, format='list' for a hyperedge per line or "
+        "format='matrix' for a matrix with names."
     )
 
 
@@ -108,14 +98,14 @@ def _by_position(asked: dict[str, Column | None], kind: tuple[str, str]) -> Head
 def _positions(row: Row, role: str, asked: Column | None) -> list[int]:
     if asked is not None and asked in row.cells:
         return [k for k, cell in enumerate(row.cells) if cell == asked]
-    names = _USUAL[role].split() if asked is None else [normalized(str(asked))]
+    names = USUAL_NAMES[role].split() if asked is None else [normalized(str(asked))]
     return [k for k, cell in enumerate(row.cells) if normalized(cell) in names]
 
 
 def _position(row: Row, role: str, asked: Column | None) -> int:
     found = _positions(row, role, asked)
     # The first of the usual names is the one that we write, beside any properties.
-    exact = [k for k in found if row.cells[k] == _USUAL[role].split()[0]]
+    exact = [k for k in found if row.cells[k] == USUAL_NAMES[role].split()[0]]
     if len(exact or found) != 1:
         problem = (
             f"Several columns could be {role}" if found else f"No column is {asked!r}"
@@ -127,6 +117,5 @@ def _position(row: Row, role: str, asked: Column | None) -> int:
 
 
 def _weight_position(row: Row, asked: Column | None) -> int | None:
-    if asked is None or (asked == "weight" and not _positions(row, "weight", None)):
-        return None
-    return _position(row, "weight", None if asked == "weight" else asked)
+    """The column that the caller named. The usual one is chosen by the data too."""
+    return None if asked in (None, "weight") else _position(row, "weight", asked)

@@ -15,6 +15,7 @@ from .._core.network import (
     vertex_count,
 )
 from . import values
+from .source import Source
 
 # Holds an id that is neither text nor an integer, beside a stand-in.
 ID = "eqlrg_id"
@@ -29,12 +30,13 @@ _OPTIONAL = {
 }
 
 
-def read(text: str, *, weighted: bool, signed: bool) -> Network:
-    """With `signed`, a negative weight is kept as the link property "weight".
+def read(source: Source) -> Network:
+    """HIF and HyperNetX allow negative weights, though the method does not.
 
-    HIF and HyperNetX allow such weights, though the method does not.
+    For a Hypergraph, such a weight is kept as the link property "weight".
     """
-    document = values.parse(text)
+    document = values.parse(source.text)
+    weighted, signed = source.weighted, not source.as_network
     _check_fields(
         "the top level",
         document,

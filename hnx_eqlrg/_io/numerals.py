@@ -5,14 +5,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # A thousand and more, or a number with three decimals.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[., '’\xa0\u202f]\d{3})+")
 
 
-def parse_numbers(
-    cells: list[str], decimal: str | None, usual: str, place: Callable[[int], str]
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return bool(_PLAIN.fullmatch(cell.replace(",", ".", 1)))
+
+
+def parse_weights(
+    cells: list[str],
+    decimal: str | None,
+    usual: str,
+    place: Callable[[int], str],
+    *,
+    signed: bool = False,
 ) -> np.ndarray:
     """Floats. `usual` is the decimal mark that such a file would normally have."""
     distinct = dict.fromkeys(cells)
@@ -34,6 +44,11 @@ def parse_numbers(
                 "weights with weight=None."
             )
         numbers[cell] = float(plain)
+        if numbers[cell] < 0 and not signed:
+            raise ValueError(
+                f"{place(cells.index(cell))} is {cell}, but a weight must be zero or "
+                "more. Correct it, or ignore all weights with weight=None."
+            )
     return np.array([numbers[cell] for cell in cells], dtype=float)
 
 

@@ -8,21 +8,11 @@ from .._convert import graphs, hypergraphs
 from .._core.directed import without_direction
 from .._core.errors import check_choice, check_count, warn
 from .._core.network import Network, annotations_of
-from . import benson, excel, hif, lists, tables
-from .formats import format_of, naming
-from .streams import MAX_BYTES, decode, read_bytes
+from .formats import FORMATS, format_in, naming
+from .source import Source
+from .streams import MAX_BYTES
 
-_TEXT = ("hif", "csv", "tsv", "list", "benson")
-_TABLES = ("csv", "tsv", "xlsx")
-# The formats to which each option applies.
-_APPLIES = {
-    **dict.fromkeys(["edge_col", "node_col", "source_col", "target_col"], _TABLES),
-    **dict.fromkeys(["directed", "decimal"], _TABLES),
-    "delimiter": ("csv", "tsv", "list"),
-    "comments": (*_TABLES, "list"),
-    "encoding": _TEXT,
-    "sheet": ("xlsx",),
-}
+_OPTIONAL = ("directed", "encoding", "delimiter", "decimal", "comments", "sheet")
 
 
 def read(
@@ -107,43 +97,39 @@ def read(
         "source_col": source_col,
         "target_col": target_col,
     }
-    options = tables.TableOptions(
-        columns | {"weight": weight}, directed, delimiter, decimal, comments
+    source = Source(
+        path=path,
+        format=format,
+        as_network=as_network,
+        weight=weight,
+        columns=columns,
+        directed=directed,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        comments=comments,
+        sheet=sheet,
+        max_bytes=max_bytes,
     )
-    kind, text = format_of(path, format), ""
     with naming(path):
-        if kind in ("hif", "csv", "tsv", "list"):
-            text = decode(read_bytes(path, max_bytes), encoding)
-        if kind == "list" and not format:  # Tables are saved as .txt too.
-            named = any(column is not None for column in columns.values())
-            kind = "csv" if named or lists.is_table(text, options) else kind
-        given = columns | vars(options) | {"encoding": encoding, "sheet": sheet}
-        for name, formats in _APPLIES.items():
-            if given[name] is not None and kind not in formats:
-                raise ValueError(
-                    f"{name} does not apply to the {kind} format. Omit it."
-                )
-        if kind in ("csv", "tsv"):
-            network = tables.read(text, options)
-        elif kind == "xlsx":
-            network = excel.read(read_bytes(path, max_bytes), options, sheet, max_bytes)
-        elif kind == "graphml":
-            from . import graphml
-
-            network = graphml.read(read_bytes(path, max_bytes), weight)
-        elif weight not in ("weight", None):
-            raise ValueError(
-                f"The {kind} format has no weights named {weight!r}. Omit weight."
-            )
-        elif kind == "hif":
-            network = hif.read(text, weighted=weight is not None, signed=not as_network)
-        elif kind == "list":
-            network = lists.read(text, delimiter, comments)
-        else:
-            network = benson.read(path, encoding, max_bytes)
+        kind = format_in(source)
+        _check_options(source, kind)
+        network = FORMATS[kind].read(source)
     if ignore_direction:
         network = without_direction(network)
     return network if as_network else _exported(network)
+
+
+def _check_options(source: Source, kind: str) -> None:
+    applicable = FORMATS[kind].options.split()
+    given = source.columns | {name: getattr(source, name) for name in _OPTIONAL}
+    for name, value in given.items():
+        if value is not None and name not in applicable:
+            raise ValueError(f"{name} does not apply to the {kind} format. Omit it.")
+    if source.weight not in ("weight", None) and "weight" not in applicable:
+        raise ValueError(
+            f"The {kind} format has no weights named {source.weight!r}. Omit weight."
+        )
 
 
 def _exported(network: Network) -> Any:

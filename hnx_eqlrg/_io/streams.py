@@ -9,12 +9,12 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from .._core.errors import warn
-from .._core.files import atomic_write
+from .._core.files import replace_files
 
 MAX_BYTES = 2**30
 COMPRESSIONS = (".gz", ".bz2", ".xz")
@@ -37,6 +37,12 @@ DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzip
 def plain_name(path: Path) -> str:
     """The file's name in lower case, without its compression suffix."""
     return (path.stem if path.suffix.lower() in COMPRESSIONS else path.name).lower()
+
+
+def existing(path: Path) -> Path | None:
+    """The file, or else a compressed one of that name."""
+    paths = (Path(f"{path}{suffix}") for suffix in ("", *COMPRESSIONS))
+    return next((path for path in paths if path.is_file()), None)
 
 
 @contextmanager
@@ -89,16 +95,18 @@ def check_size(size: int, max_bytes: int) -> None:
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write all the files or none, compressed as their names say."""
-    with ExitStack() as stack:
-        for path, data in contents.items():
-            match path.suffix.lower():
-                case ".gz":
-                    data = gzip.compress(data, 6, mtime=0)
-                case ".bz2":
-                    data = bz2.compress(data)
-                case ".xz":
-                    data = lzma.compress(data)
-            stack.enter_context(atomic_write(path)).write(data)
+    replace_files({path: _compressed(data, path) for path, data in contents.items()})
+
+
+def _compressed(data: bytes, path: Path) -> bytes:
+    match path.suffix.lower():
+        case ".gz":
+            return gzip.compress(data, 6, mtime=0)
+        case ".bz2":
+            return bz2.compress(data)
+        case ".xz":
+            return lzma.compress(data)
+    return data
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -121,6 +129,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if "\0" in text:
         raise ValueError("This is not a text file. Check its format and its encoding.")
     return text.rstrip("\x1a")
+
+
+def first_text(data: bytes) -> str:
+    """The start of a file as text, with a stand-in for whatever cannot be decoded."""
+    encoding = _marked_encoding(data) or _unmarked_encoding(data[:4096])
+    return re.sub("\r\n?", "\n", data[: 2**16].decode(encoding, errors="replace"))
 
 
 def _marked_encoding(start: bytes) -> str | None:

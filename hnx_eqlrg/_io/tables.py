@@ -3,48 +3,55 @@
 import itertools
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from .._core.build import graph_from_links, hypergraph_from_links
-from .._core.errors import warn, warn_of_unused_weights
+from .._core.columns import default_weight, normalized, stated_direction, types_of
+from .._core.errors import warn
 from .._core.network import Network, Properties, annotations_of, links_of
-from .delimited import DELIMITERS, Row, ambiguous_mark, read_rows
-from .headers import Column, Header, find_header, no_header, normalized
-from .numerals import parse_numbers
+from . import matrix
+from .delimited import (
+    DELIMITERS,
+    Row,
+    ambiguous_mark,
+    format_rows,
+    leading_comments,
+    read_rows,
+    until_unreadable,
+)
+from .headers import Header, find_header, no_header
+from .numerals import is_number, parse_weights
+from .source import Source
+from .streams import check_size
+
+# The header, the rows below it and the delimiter.
+Table = tuple[Header, Iterator[Row], str]
 
 # Text that is searched for a header.
 _START = 2**18
 
 
-@dataclass(frozen=True)
-class TableOptions:
-    """See `read` for the meanings."""
-
-    columns: dict[str, Column | None]
-    directed: bool | None
-    delimiter: str | None
-    decimal: str | None
-    comments: bool | None
-
-
-def find_table(
-    text: str, options: TableOptions
-) -> tuple[Header, Iterator[Row], str] | None:
-    """The header, the rows below it and the delimiter, if the text is a table."""
-    delimiters = options.delimiter or DELIMITERS + " "
+def find_table(text: str, source: Source) -> Table | None:
+    if source.comments is not False:
+        comments = leading_comments(text)
+        text = (
+            re.sub(r"(?<![^\r\n])[ \t]*%(?=[\s%]|$)", "#", comments)
+            + text[len(comments) :]
+        )
+    delimiters = source.delimiter or DELIMITERS + " "
     if hint := re.match(r'"?sep=(.)"?[^\r\n]*', text):  # As Excel reads it.
-        delimiters, text = options.delimiter or hint[1], text[hint.end() :]
-    by_position = any(isinstance(column, int) for column in options.columns.values())
+        delimiters, text = source.delimiter or hint[1], text[hint.end() :]
+    by_position = any(
+        isinstance(column, int) for column in (*source.columns.values(), source.weight)
+    )
     fallback = None
     # The second attempt takes in a header that is written as a comment.
     for attempt in (text, _last_comment_as_row(text)):
         for delimiter in delimiters:
-            if by_position and not _has_columns(attempt[:_START], delimiter, options):
+            if by_position and not _has_columns(attempt[:_START], delimiter, source):
                 continue
-            rows = read_rows(attempt, delimiter, options.comments)
-            if header := find_header(_until_unreadable(rows), options.columns):
+            rows = read_rows(attempt, delimiter, source.comments)
+            if header := find_header(until_unreadable(rows), source):
                 # A title can look like a header, but the next row does not fit it.
                 peeked = list(itertools.islice(rows, 1))
                 found = header, itertools.chain(peeked, rows), delimiter
@@ -56,46 +63,64 @@ def find_table(
     return fallback
 
 
-def read(text: str, options: TableOptions) -> Network:
-    if not (found := find_table(text, options)):
-        raise no_header(text.strip()[:200].splitlines()[:1])
-    header, rows, delimiter = found
-    return from_rows(header, rows, options, "," if delimiter == ";" else ".")
+def read(source: Source) -> Network:
+    if found := find_table(source.text, source):
+        return from_table(found, source)
+    if source.may_be_matrix and matrix.delimiter_of(source, source.text):
+        return matrix.read(source)
+    raise no_header(source.text.strip()[:200].splitlines()[:1])
 
 
-def from_rows(
-    header: Header, rows: Iterator[Row], options: TableOptions, usual_decimal: str
+def from_table(
+    table: Table, source: Source, *, called_directed: bool = False
 ) -> Network:
     """Columns other than the ids and the weight become link properties, as text."""
-    used = [k for k in (header.first, header.second, header.weight) if k is not None]
-    lines, table = _checked_rows(header, rows, used)
-    _warn_of_unused(header, table, used, options)
+    header, rows, delimiter = table
+    ends = [header.first, header.second]
+    lines, cells = _checked_rows(header, rows, source.max_bytes)
+    column = header.weight
+    if header.names and source.weight == "weight":
+        column = _usual_weight(header.names, cells, ends)
+    used = ends if column is None else [*ends, column]
+    _warn_of_unused(header, cells, used)
     weights = None
-    if (column := header.weight) is not None:
-        weights = parse_numbers(
-            [cells[column] for cells in table],
-            options.decimal,
-            usual_decimal,
+    if column is not None:
+        weights = parse_weights(
+            [row[column] for row in cells],
+            source.decimal,
+            "," if delimiter == ";" else ".",
             lambda k: f"The weight in line {lines[k]}",
+            signed=True,  # The network refuses it, and names the link.
         )
     names = _property_names(header, used)
     properties: list[Properties] = [
-        {name: cells[k] for k, name in names.items() if cells[k]}
-        for cells in (table if names else ())
+        {name: row[k] for k, name in names.items() if row[k]}
+        for row in (cells if names else ())
     ]
-    first, second = ([cells[k] for cells in table] for k in used[:2])
-    if header.pairwise:
-        directed = options.directed
-        if directed is None:
-            directed = _stated_direction(properties)
-        return graph_from_links(
-            first, second, weights, directed=directed, link_properties=properties
-        )
-    if options.directed:
-        raise ValueError(
-            "directed applies only to pairwise edges, and these are incidences."
-        )
-    return hypergraph_from_links(second, first, weights, link_properties=properties)
+    first, second = ([row[k] for row in cells] for k in ends)
+    if not header.pairwise:
+        source.refuse_direction()
+        return hypergraph_from_links(second, first, weights, link_properties=properties)
+    has_arcs = source.directed or "directed" in types_of(properties)[1]
+    directed = source.directed
+    if directed is None:
+        directed = stated_direction(properties) or called_directed
+    return graph_from_links(
+        first,
+        second,
+        weights,
+        directed=directed,
+        mirrored_once=not has_arcs,
+        link_properties=properties,
+    )
+
+
+def write_csv(network: Network) -> bytes:
+    return format_rows(to_rows(network), ",")
+
+
+def write_tsv(network: Network) -> bytes:
+    return format_rows(to_rows(network), "\t")
 
 
 def to_rows(network: Network) -> Iterator[list[Any]]:
@@ -123,17 +148,19 @@ def to_rows(network: Network) -> Iterator[list[Any]]:
 
 
 def _checked_rows(
-    header: Header, rows: Iterator[Row], used: list[int]
+    header: Header, rows: Iterator[Row], max_bytes: int
 ) -> tuple[list[int], list[list[str]]]:
     """The line number and the cells of each row of data, padded to one width."""
     lines: list[int] = []
     table: list[list[str]] = []
     width = len(header.names or ())
+    needed = max(width, header.first + 1, header.second + 1, (header.weight or 0) + 1)
+    padding = 0
     for row in rows:
         cells = row.cells
+        if (row.marked or cells[0].startswith("% ")) and not _has_ids(row, header):
+            continue
         if row.marked:
-            if not _has_ids(row, header):
-                continue
             raise ambiguous_mark(row)
         if cells == header.names:
             warn(f"Line {row.line} repeats the header, and was skipped.")
@@ -143,7 +170,10 @@ def _checked_rows(
                 f"Line {row.line} has more cells than the header's {width}: {cells}. "
                 "Put quotation marks round any cell that holds the delimiter."
             )
-        cells += [""] * (max(width, max(used) + 1) - len(cells))
+        if len(cells) < needed:
+            padding += 8 * (needed - len(cells))
+            check_size(padding, max_bytes)
+            cells += [""] * (needed - len(cells))
         if not (cells[header.first] and cells[header.second]):
             raise ValueError(
                 f"Line {row.line} lacks an id: {cells}. Fill it in, or remove the line."
@@ -159,9 +189,20 @@ def _has_ids(row: Row, header: Header) -> bool:
     )
 
 
-def _warn_of_unused(
-    header: Header, table: list[list[str]], used: list[int], options: TableOptions
-) -> None:
+def _usual_weight(
+    names: list[str], table: list[list[str]], ends: list[int]
+) -> int | None:
+    others = [k for k, name in enumerate(names) if name and k not in ends]
+
+    def is_numeric(position: int) -> bool:
+        cells = {row[others[position]] for row in table} - {""}
+        return bool(cells) and all(map(is_number, cells))
+
+    position = default_weight([names[k] for k in others], is_numeric)
+    return None if position is None else others[position]
+
+
+def _warn_of_unused(header: Header, table: list[list[str]], used: list[int]) -> None:
     titles = [row.line for row in header.above if _has_ids(row, header)]
     if len(titles) > 1:
         warn(
@@ -175,8 +216,6 @@ def _warn_of_unused(
             "Some columns were not asked for, and are ignored. If one holds the "
             "weights, give its position as weight."
         )
-    if header.weight is None and options.columns["weight"] is not None:
-        warn_of_unused_weights(header.names or ())
 
 
 def _property_names(header: Header, used: list[int]) -> dict[int, str]:
@@ -188,36 +227,11 @@ def _property_names(header: Header, used: list[int]) -> dict[int, str]:
     return names
 
 
-def _stated_direction(properties: list[Properties]) -> bool:
-    """Whether a column "type" says Directed, as Gephi's does. Takes that column out."""
-    names = dict.fromkeys(name for own in properties for name in own)
-    name = next((name for name in names if normalized(str(name)) == "type"), None)
-    kinds = {str(own.get(name)).casefold() for own in properties}
-    if kinds != {"undirected"} and "directed" not in kinds:
-        return False
-    if len(kinds) > 1:
-        raise ValueError(
-            f"The column {name!r} says Directed for only some edges. Say it for all, "
-            "with a row each way for undirected ones, or pass directed."
-        )
-    for own in properties:
-        del own[name]
-    return kinds == {"directed"}
-
-
-def _until_unreadable(rows: Iterator[Row]) -> Iterator[Row]:
-    """With the wrong delimiter, quotation marks look misplaced."""
-    with suppress(ValueError):
-        # Not `yield from`, which would close `rows` along with this generator.
-        for row in rows:  # noqa: UP028
-            yield row
-
-
-def _has_columns(text: str, delimiter: str, options: TableOptions) -> bool:
+def _has_columns(text: str, delimiter: str, source: Source) -> bool:
     needed = max(
-        column for column in options.columns.values() if isinstance(column, int)
+        k for k in (*source.columns.values(), source.weight) if isinstance(k, int)
     )
-    rows = _until_unreadable(read_rows(text, delimiter, options.comments))
+    rows = until_unreadable(read_rows(text, delimiter, source.comments))
     return len(next((row.cells for row in rows if not row.marked), [])) > needed
 
 

@@ -8,6 +8,7 @@ import decimal
 import fractions
 import json
 import math
+import re
 import uuid
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
@@ -122,6 +123,15 @@ def parse(text: str | bytes) -> Any:
         raise ValueError(
             f"Line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}."
         ) from None
+
+
+def check_nesting(text: str) -> None:
+    """Before text with brackets goes to a parser that has no such limit."""
+    if len(text) > 2 * MAX_DEPTH:
+        depth = 0
+        for mark in re.findall(r"""'[^']*'|"[^"]*"|[][(){}]""", text):
+            depth += (mark in "([{") - (mark in ")]}")
+            _check_depth(depth)
 
 
 def stand_ins(ids: Iterable[Hashable], fits: Callable[[Any], bool]) -> list[Any]:

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from .._convert import NetworkLike, as_network
+from .._convert.bipartite import is_split_graph
 from .._core.errors import warn
 from .._core.network import (
     Network,
@@ -17,26 +18,29 @@ from .._core.network import (
     sides_of,
     vertex_count,
 )
-from . import benson, excel, hif, lists, tables
+from .._core.options import InputOptions
+from .._core.signatures import takes_options
+from . import benson, excel
 from .delimited import format_rows
-from .formats import format_of
+from .formats import FORMATS, format_of
 from .streams import write_files
 
 TABLE_FORMATS = ("csv", "tsv", "xlsx")
 
 
+@takes_options
 def write(
     net: NetworkLike,
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    weight: str | None = "weight",
+    **options: Unpack[InputOptions],
 ) -> None:
     """Write a network so that :func:`read` gives it back.
 
     HIF (``.json``) for a hypergraph and GraphML for a graph keep everything, so a
     coarse network continues its flow when read back. For the other formats, a warning
-    lists what they cannot carry. The file is replaced whole or not at all.
+    lists what they cannot carry. Files are replaced whole or not at all.
 
     Parameters
     ----------
@@ -46,47 +50,41 @@ def write(
         Ending in ``.gz``, ``.bz2`` or ``.xz`` to compress.
     format : str, optional
         As in :func:`read`; by default it follows from the name.
-    weight : str or None
-        As in :func:`as_network`.
+    {options}
     """
-    path = Path(path)
-    write_files(_contents(as_network(net, weight=weight), path, format))
-
-
-def _contents(network: Network, path: Path, format: str | None) -> dict[Path, bytes]:
-    """The bytes of each file that `write` makes, before compression."""
+    path, network = Path(path), as_network(net, **options)
     kind = format_of(path, format)
     check_format(network, kind)
-    if kind == "hif":
-        return {path: hif.write(network)}
-    if kind == "graphml":
-        from . import graphml
-
-        return {path: graphml.write(network)}
-    _check_ids_as_text(network)
+    row = FORMATS[kind]
+    assert row.write
+    if "types" not in row.keeps and kind != "mtx":
+        _check_ids_as_text(network)
+    content = row.write(network)
     _warn_of_losses(network, kind)
-    if kind == "benson":
-        return benson.write(network, path)
-    if kind == "list":
-        return {path: lists.write(network)}
-    return {path: table_bytes(tables.to_rows(network), kind)}
+    write_files(
+        benson.placed(content, path) if isinstance(content, dict) else {path: content}
+    )
 
 
 def table_bytes(rows: Iterable[Sequence[Any]], kind: str) -> bytes:
     if kind == "xlsx":
-        return excel.write(rows)
+        return excel.workbook_bytes(rows)
     return format_rows(rows, "\t" if kind == "tsv" else ",")
 
 
 def check_format(network: Network, kind: str) -> None:
-    if network.is_hypergraph and kind == "graphml":
-        raise ValueError(
-            "GraphML holds pairwise graphs. Write a hypergraph as .json (HIF)."
-        )
-    if not network.is_hypergraph and kind not in (*TABLE_FORMATS, "graphml"):
-        raise ValueError(
-            f"The {kind} format holds hypergraphs. Write a graph as .graphml."
-        )
+    keeps = FORMATS[kind].keeps.split()
+    instead = (
+        "a hypergraph as .json (HIF)"
+        if network.is_hypergraph
+        else "a graph as .graphml"
+    )
+    if not keeps:
+        raise ValueError(f"The {kind} format is only read. Write {instead}.")
+    if not network.is_hypergraph and "graph" not in keeps:
+        raise ValueError(f"The {kind} format holds hypergraphs. Write {instead}.")
+    if network.is_hypergraph and not ("hypergraph" in keeps or is_split_graph(network)):
+        raise ValueError(f"The {kind} format holds pairwise graphs. Write {instead}.")
 
 
 def _check_ids_as_text(network: Network) -> None:
@@ -102,30 +100,46 @@ def _check_ids_as_text(network: Network) -> None:
 
 
 def _warn_of_losses(network: Network, kind: str) -> None:
-    own, table = annotations_of(network), kind in TABLE_FORMATS
-    isolated: Any = np.count_nonzero(
-        np.diff((network.adjacency + network.adjacency.T).indptr) == 0
-    )
-    names = {name for properties in own.nodes.values() for name in properties}
-    if kind == "benson":
-        isolated, names = 0, benson.unwritten_properties(network)
-    split = vertex_count(network) or 0
-    losses = {
-        "the masses and members (so it will not continue its flow)": carries_mass(
-            network
-        ),
-        "the weights": not table and (network.adjacency.data != 1).any(),
-        f"{isolated:,} isolated nodes": isolated,
-        "the hyperedges' ids": kind == "list"
-        and network.ids[split:].tolist() != list(range(network.n_nodes - split)),
-        f"the node properties {sorted(names, key=repr)}": names,
-        "the ids of nodes with a label": kind == "benson"
-        and any(
-            "label" in p and not isinstance(network.ids[row], int)
-            for row, p in own.nodes.items()
-        ),
-        "the properties of incidences": not table and own.links,
-    }
-    if lost := [what for what, applies in losses.items() if applies]:
+    keeps = FORMATS[kind].keeps.split()
+    if lost := [text for what, text in _contents(network, kind) if what not in keeps]:
         better = "HIF (.json)" if network.is_hypergraph else "GraphML"
         warn(f"The {kind} format cannot carry {', '.join(lost)}. {better} can.")
+
+
+def _contents(network: Network, kind: str) -> list[tuple[str, str]]:
+    """What the network has that may be lost: its word in `keeps`, and a phrase."""
+    own, matrix, ids = annotations_of(network), network.adjacency, network.ids.tolist()
+    isolated = np.count_nonzero(np.diff((matrix + matrix.T).indptr) == 0)
+    names = {name for properties in own.nodes.values() for name in properties}
+    split = vertex_count(network) or 0
+    n_others = network.n_nodes - split
+    if kind == "benson":
+        names = benson.unwritten_properties(network)
+        lost_ids = "the ids of nodes with a label"
+        has_ids = any(
+            "label" in values and not isinstance(ids[row], int)
+            for row, values in own.nodes.items()
+        )
+    elif kind == "list":
+        lost_ids, has_ids = "the hyperedges' ids", ids[split:] != list(range(n_others))
+    else:
+        lost_ids = "the ids (its rows count from 1, in their order)"
+        has_ids = ids != [*range(1, split + 1), *range(1, n_others + 1)]
+    found = [
+        (
+            carries_mass(network),
+            "masses",
+            "the masses and members (so it will not continue its flow)",
+        ),
+        ((matrix.data != 1).any(), "weights", "the weights"),
+        (isolated, "isolated", f"{isolated:,} isolated nodes"),
+        (has_ids, "ids", lost_ids),
+        (names, "nodes", f"the node properties {sorted(names, key=repr)}"),
+        (own.links, "links", "the properties of links"),
+        (
+            network.directed and not (matrix != matrix.T).nnz,
+            "direction",
+            "the direction of edges that are all mutual",
+        ),
+    ]
+    return [(what, text) for present, what, text in found if present]
