@@ -33,9 +33,10 @@ from ._convert import to_networkx as to_networkx
 from ._core.errors import AccuracyError as AccuracyError
 from ._core.network import Network as Network
 from ._flow import Flow as Flow
-from ._flow import Level as Level
 from ._flow import load_flow as load_flow
 from ._io.reading import read as read
 from ._io.writing import write as write
+from ._level import Level as Level
+from ._report import report as report
 
 __version__: str

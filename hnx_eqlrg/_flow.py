@@ -1,223 +1,28 @@
-"""`Flow` and `Level`: the results of renormalization."""
+"""`Flow`: the result of renormalization."""
 
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ._convert import Origin
-from ._core.annotations import merged_annotations
-from ._core.hierarchy import Hierarchy, Step
-from ._core.lookup import values_by_row
-from ._core.network import (
-    Network,
-    kinds_of,
-    links_of,
-    replaced,
-    sides_of,
-    sizes_of,
-    summary_of,
-    vertex_count,
-)
-from ._core.options import Aggregate
+from ._core.hierarchy import Hierarchy
+from ._core.network import kinds_of, links_of, vertex_count
+from ._core.tree import linkage_matrix, side_named, tree_of
+from ._display.notebook import summary_html
 from ._io import flowfile
 from ._io.formats import naming
 from ._io.streams import MAX_BYTES
-from ._linalg import spectrum
-
-# Values on nodes: an array in the order of the rows, or a dict or Series by id.
-NodeValues = ArrayLike | Mapping[Any, float]
+from ._level import Level as Level
+from ._level import NodeValues as NodeValues
 
 # The share of the vertices in one supernode that earns a hint, and the share of the
 # nodes that must still be left then.
 _GIANT, _EARLY = 0.5, 0.25
-
-
-class Level:
-    """One level of a :class:`Flow`. Whatever is costly is computed on first use.
-
-    Attributes
-    ----------
-    index : int
-        The number of steps from the input.
-    """
-
-    def __init__(
-        self,
-        hierarchy: Hierarchy,
-        index: int,
-        first: "Level | None",
-        origin: Origin,
-        aggregate: Aggregate | None,
-    ) -> None:
-        self.index = index
-        self._hierarchy = hierarchy
-        self._first = first
-        self._origin = origin
-        self._aggregate = aggregate
-
-    @property
-    def _arrays(self) -> Network:
-        """This level without members and properties."""
-        return self._hierarchy.network(self.index)
-
-    def _annotated(self) -> Network:
-        if self.index == 0:
-            return self._arrays
-        annotations = merged_annotations(
-            self._hierarchy.base, self.assignment, self._aggregate
-        )
-        return replaced(self._arrays, annotations=annotations)
-
-    @cached_property
-    def network(self) -> Any:
-        """This level as the kind of object that went in."""
-        return self._origin.export(self._annotated())
-
-    @property
-    def n_nodes(self) -> int:
-        """``N``: vertices and hyperedges together."""
-        return self._hierarchy.n_nodes(self.index)
-
-    @property
-    def nodes(self) -> pd.DataFrame:
-        """A row per node: ``id``, ``kind``, ``mass``, ``size``, ``connectivity``.
-
-        The rows are in matrix order. ``size`` counts original nodes.
-        """
-        sizes = np.bincount(self.assignment, sizes_of(self._hierarchy.base))
-        return self._arrays.nodes.assign(size=sizes.astype(np.int64))
-
-    @property
-    def adjacency(self) -> sparse.csr_array:
-        """The weights ``A`` (Eq. 7), shape (N, N)."""
-        return self._arrays.adjacency.copy()
-
-    @property
-    def laplacian(self) -> sparse.csr_array:
-        """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), shape (N, N)."""
-        return self._arrays.laplacian
-
-    @property
-    def assignment(self) -> np.ndarray:
-        """For each row of level 0, its row here."""
-        return self._hierarchy.assignment(self.index)
-
-    @property
-    def t_c(self) -> float:
-        """The time, on this level's clock, that chose its merges into the next.
-
-        NaN at the last level, and for any rule but the propagator's.
-        """
-        return self._step.t_c if self._step else math.nan
-
-    @property
-    def cut(self) -> float:
-        """The ratio (Eq. 9) of the last join made at `t_c`, or NaN without one."""
-        return self._step.cut if self._step else math.nan
-
-    @property
-    def rule(self) -> str | None:
-        """The rule that chose this level's merges into the next.
-
-        None at the last level, and for groups of your own.
-        """
-        return self._step.rule if self._step else None
-
-    @property
-    def engine(self) -> str | None:
-        """The engine that computed the propagator rule for this level, or None."""
-        return self._step.engine if self._step else None
-
-    @property
-    def _step(self) -> Step | None:
-        steps = self._hierarchy.steps
-        return steps[self.index] if self.index < len(steps) else None
-
-    @cached_property
-    def _largest_share(self) -> float:
-        base = self._hierarchy.base
-        vertices = sides_of(base) == 0
-        sizes = np.bincount(self.assignment[vertices], sizes_of(base)[vertices])
-        return float(sizes.max() / sizes.sum()) if sizes.size else math.nan
-
-    @cached_property
-    def lambda_2(self) -> float:
-        """The smallest non-zero eigenvalue, or NaN if no link is left.
-
-        For a directed graph, the smallest non-zero real part.
-        """
-        return spectrum.lambda_2(self._arrays)
-
-    @cached_property
-    def _eigenvalues(self) -> np.ndarray:
-        return spectrum.eigenvalues(self._arrays)
-
-    @property
-    def time_scale(self) -> float:
-        """Original time is `time_scale` times this level's own time (Eq. 6)."""
-        return 1.0 if self._first is None else self.lambda_2 / self._first.lambda_2
-
-    def restrict(self, x: NodeValues) -> np.ndarray:
-        """Carry a state from level 0 to this level (Eq. 4).
-
-        A supernode gets ``sum(sqrt(m_i / m) * x_i)`` over its members ``i``, where
-        ``m`` is the sum of their masses at level 0. In the binary scheme it gets
-        their plain mean.
-
-        Parameters
-        ----------
-        x : array of shape (N0,) or (N0, k), dict or Series
-            In the order of level 0's `nodes`, or by id. Ids left out get 0.
-
-        Returns
-        -------
-        ndarray, shape (N,) or (N, k)
-        """
-        return self._restriction() @ values_by_row(self._hierarchy.base, x)
-
-    def lift(self, x: NodeValues) -> np.ndarray:
-        """Carry a state from this level to level 0, so that `restrict` undoes it.
-
-        Member ``i`` gets ``sqrt(m_i / m)`` times its supernode's value, or in the
-        binary scheme the value itself. To copy labels or scores to the members
-        unscaled, use ``values[level.assignment]``.
-
-        Parameters
-        ----------
-        x : array of shape (N,) or (N, k), dict or Series
-            In the order of `nodes`, or by id. Ids left out get 0.
-
-        Returns
-        -------
-        ndarray, shape (N0,) or (N0, k)
-        """
-        values = values_by_row(self._arrays, x)
-        if self._hierarchy.scheme == "binary":
-            return values[self.assignment]
-        return self._restriction().T @ values
-
-    def _restriction(self) -> sparse.csr_array:
-        rows, mass = self.assignment, self._hierarchy.base.mass
-        if self._hierarchy.scheme == "binary":
-            values = 1 / np.bincount(rows)[rows]
-        else:
-            values = np.sqrt(mass / np.bincount(rows, mass)[rows])
-        return sparse.csr_array((values, (rows, np.arange(len(rows)))))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "network"}
-
-    def __repr__(self) -> str:
-        return f"<Level {self.index}: {summary_of(self._arrays)}>"
 
 
 class Flow(Sequence[Level]):
@@ -339,6 +144,35 @@ class Flow(Sequence[Level]):
             copy=False,
         )
 
+    def linkage(self, kind: str | None = None) -> np.ndarray:
+        """The merges of one side, as a SciPy linkage matrix.
+
+        A height is the index of the level at which the merge first shows, so that
+        ``fcluster(Z, k, "distance")`` gives the groups of level ``k``. SciPy needs a
+        single tree, so groups that never merge are joined at height ``len(flow)``,
+        one above the last level. A merge of several groups takes several rows.
+
+        Parameters
+        ----------
+        kind : {"vertex", "hyperedge", "node"}, optional
+            By default a hypergraph's vertices, or a graph's nodes.
+
+        Returns
+        -------
+        ndarray, shape (n - 1, 4)
+            The observations are the side's ``n`` rows of ``flow[0].nodes``, in order.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> from scipy.cluster.hierarchy import fcluster
+        >>> flow = eq.rg_flow(nx.barbell_graph(3, 0), n_nodes=2)
+        >>> fcluster(flow.linkage(), len(flow) - 1, "distance").tolist()
+        [1, 1, 1, 2, 2, 2]
+        """
+        side = side_named(self._hierarchy.base, kind)
+        return linkage_matrix(tree_of(self._hierarchy, side))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole flow to one file, for :func:`load_flow`.
 
@@ -371,6 +205,9 @@ class Flow(Sequence[Level]):
             + (">" if rule == "propagator" else f", {rule} rule>")
         )
         return f"{text}\n{hint}" if (hint := self._hint()) else text
+
+    def _repr_html_(self) -> str:
+        return summary_html(self._hierarchy, self._parameters, self._hint())
 
 
 def load_flow(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> Flow:

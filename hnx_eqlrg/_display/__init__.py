@@ -1,0 +1,1 @@
+"""What figures, the report and the notebook summary share: names and colours."""

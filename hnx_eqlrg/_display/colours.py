@@ -1,0 +1,100 @@
+"""The colours of a node property's values."""
+
+import datetime as dt
+import itertools
+import numbers
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._core.ids import factorize
+from .._core.network import Network
+from .names import Property, property_values
+
+# Okabe and Ito's seven colours, and five that stay as far as possible from them and
+# from each other with each kind of colour blindness.
+PALETTE = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442"),
+    *("#660066", "#AAEE88", "#886633", "#9988FF", "#661111"),
+)
+# From viridis, for ranges of numbers or dates.
+RAMP = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
+OTHER, MISSING = "#555555", "#DDDDDD"
+
+
+class Colouring(NamedTuple):
+    """`codes` has each row's place in `values` and `colours`. The last is no value."""
+
+    title: str
+    codes: np.ndarray
+    values: list[str]
+    colours: list[str]
+
+    def covers(self, rows: np.ndarray) -> bool:
+        """Whether any of the rows has a value."""
+        return bool((self.codes[rows] < len(self.values) - 1).any())
+
+    def legend(self, rows: np.ndarray) -> dict[str, str]:
+        """What each colour among the rows stands for."""
+        codes = np.unique(self.codes[rows]).tolist()
+        rare = [code for code in codes if self.colours[code] == OTHER]
+        entries = {self.colours[code]: self.values[code] for code in codes}
+        if len(rare) > 1:
+            entries[OTHER] = f"{len(rare):,} other values"
+        order = (*PALETTE, *RAMP, OTHER, MISSING)
+        return {colour: entries[colour] for colour in order if colour in entries}
+
+
+def colouring(network: Network, color: Property | None) -> Colouring | None:
+    """The commonest values get a colour each. Many numbers or dates become ranges."""
+    if color is None:
+        return None
+    by_row = property_values(network, "color", color)
+    found, distinct = factorize(map(_hashable, by_row.values()), str)
+    if len(distinct) > len(PALETTE) and _on_a_scale(distinct):
+        found, values = _ranges(found, distinct)
+        shades = np.linspace(0, len(RAMP) - 1, len(values)).round().astype(int)
+        colours = [RAMP[shade] for shade in shades]
+    else:
+        values, colours = list(map(str, distinct)), [OTHER] * len(distinct)
+        commonest = np.argsort(-np.bincount(found), kind="stable")[: len(PALETTE)]
+        for code, colour in zip(np.sort(commonest), PALETTE, strict=False):
+            colours[code] = colour
+    codes = np.full(network.n_nodes, len(values))
+    codes[list(by_row)] = found
+    name = color.name if isinstance(color, pd.Series) else color
+    title = str(name) if isinstance(name, Hashable) and name is not None else "value"
+    return Colouring(title, codes, [*values, "no value"], [*colours, MISSING])
+
+
+def _hashable(value: object) -> Hashable:
+    try:
+        hash(value)
+    except TypeError:
+        return str(value)
+    return value
+
+
+def _on_a_scale(values: np.ndarray) -> bool:
+    return any(
+        all(isinstance(value, kind) for value in values)
+        for kind in (numbers.Real, dt.date)
+    )
+
+
+def _ranges(codes: np.ndarray, distinct: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Ranges of the sorted values that hold about equally many nodes."""
+    shares = np.arange(1, len(RAMP)) / len(RAMP)
+    cuts = np.quantile(codes, shares, method="lower") + 1
+    edges = np.unique([0, *cuts, len(distinct)])
+    names = [
+        " to ".join(_short(distinct[code]) for code in sorted({low, high - 1}))
+        for low, high in itertools.pairwise(edges)
+    ]
+    return np.searchsorted(edges, codes, side="right") - 1, names
+
+
+def _short(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float | np.floating) else str(value)

@@ -1,0 +1,105 @@
+// One state (a side, a level, a followed node, a colour), and the views that show it.
+
+import { clamp } from "./canvas.js";
+import { ErrorsView } from "./errors.js";
+import { GroupsView } from "./groups.js";
+import { loadFlow } from "./model.js";
+import { MAX_CIRCLES, MAX_LINES, NEARBY, NetworkView } from "./network.js";
+import { Search } from "./search.js";
+import { StreamsView } from "./streams.js";
+import { byId, counted, element, number } from "./text.js";
+
+// A flow that ran to its end opens with about this many merges to go.
+const OPENING_MERGES = 25;
+
+const flow = await loadFlow();
+const lastLevel = flow.nLevels - 1;
+const state = { ...opening(), node: null, colour: null };
+const errors = new ErrorsView(flow, update);
+const views = [
+  new GroupsView(update),
+  new NetworkView(update),
+  new StreamsView(update),
+  errors,
+];
+new Search(flow.sides, update);
+describeFlow();
+connectControls();
+update({});
+
+/** The first side that merges, at the level that was asked for or at a telling one. */
+function opening() {
+  const side =
+    flow.sides.find(({ counts }) => counts.at(-1) < counts[0]) ?? flow.sides[0];
+  const fewest = side.counts.at(-1);
+  const left = flow.stopped ? 0 : Math.min(OPENING_MERGES, (side.size - fewest) / 4);
+  const level = side.counts.findIndex((count) => count <= fewest + left);
+  return { side, level: flow.stopped ? lastLevel : level };
+}
+
+function update(changes) {
+  if (changes.side && changes.side !== state.side) {
+    Object.assign(state, { node: null, colour: null });
+  }
+  Object.assign(state, changes);
+  state.level = clamp(state.level, 0, lastLevel);
+  const { side, level } = state;
+  const groups = counted(side.counts[level], "supernode");
+  const status = [`${side.amount(side.size)} in ${groups}`, errors.brief(level)]
+    .filter(Boolean)
+    .join(", ");
+  byId("status").textContent = status;
+  byId("level-number").textContent = `${level} of ${lastLevel}`;
+  byId("level").value = level;
+  byId("level").setAttribute("aria-valuetext", `${level}: ${status}`);
+  byId("side").value = flow.sides.indexOf(side);
+  for (const view of views) view.show(state);
+}
+
+function connectControls() {
+  byId("level").max = lastLevel;
+  byId("level").oninput = ({ target }) => update({ level: target.valueAsNumber });
+  byId("finer").onclick = () => update({ level: state.level - 1 });
+  byId("coarser").onclick = () => update({ level: state.level + 1 });
+  byId("side").append(
+    ...flow.sides.map(({ plural }, k) => new Option(`Show ${plural}`, k)),
+  );
+  byId("side").hidden = flow.sides.length < 2;
+  byId("side").onchange = ({ target }) => update({ side: flow.sides[target.value] });
+  byId("controls").hidden = false;
+  document.querySelector("main").hidden = false;
+  addEventListener("resize", () => update({}));
+}
+
+function describeFlow() {
+  const sizes = (level) =>
+    flow.sides.map((side) => side.amount(side.counts[level])).join(" and ");
+  byId("intro").textContent =
+    `A network of ${sizes(0)}` +
+    (lastLevel
+      ? `, merged in ${counted(lastLevel, "step")} into ${sizes(lastLevel)}. Each level ` +
+        "is a coarser network of groups, called supernodes. Move the slider to see " +
+        "who ends up with whom."
+      : ". This flow took no step, so it has only level 0, where each node is its own supernode.");
+  byId("hint").textContent = flow.hint ?? "";
+  byId("hint").hidden = !flow.hint;
+  byId("source").textContent =
+    `Input: ${flow.input}. Page written by hnx-eqlrg ${flow.version}. ` +
+    "Options in bold are not the defaults.";
+  for (const { name, value, set } of flow.options) {
+    const text = element(set ? "b" : "span", {}, `${name}=${value}`);
+    byId("options").append(element("li", {}, text));
+  }
+  const notes = [...flow.notes];
+  if (flow.sides.some(({ size }) => size > MAX_CIRCLES)) {
+    notes.push(
+      `Where a level has over ${number(MAX_CIRCLES)} supernodes, the picture has the ` +
+        `${NEARBY} nearest to the one that you follow, or to the largest.`,
+    );
+  }
+  notes.push(
+    `The picture has at most ${number(MAX_LINES)} lines, and none inside a supernode. ` +
+      "The list and the search reach every node at every level.",
+  );
+  byId("notes").append(...notes.map((note) => element("li", {}, note)));
+}

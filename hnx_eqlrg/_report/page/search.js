@@ -1,0 +1,112 @@
+// The box that finds a node by its name or id.
+
+import { byId, counted, element, isolated, number, shortened } from "./text.js";
+
+const MAX_MATCHES = 10;
+
+/** Without case and accents. */
+const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+export class Search {
+  #input = byId("search");
+  #index = null;
+  #matches = [];
+  #active = 0;
+
+  constructor(sides, update) {
+    Object.assign(this, { sides, update });
+    this.#input.placeholder = `Find a ${sides.map(({ kind }) => kind).join(" or ")}`;
+    this.#input.oninput = () => this.#find();
+    this.#input.onblur = () => this.#setOpen(false);
+    this.#input.onkeydown = (event) => this.#press(event);
+    // Keep the focus in the box, or the list would close before the click.
+    byId("popup").onmousedown = (event) => event.preventDefault();
+  }
+
+  #find() {
+    const typed = this.#input.value;
+    const query = folded(typed).trim();
+    this.#setOpen(Boolean(query));
+    if (!query) return;
+    this.#index ??= this.sides.flatMap((side) =>
+      side.names.map((name, node) => {
+        const texts = side.ids ? [name, side.ids[node]] : [name];
+        return { side, node, texts, keys: texts.map(folded) };
+      }),
+    );
+    const found = this.#index.filter(({ keys }) =>
+      keys.some((key) => key.includes(query)),
+    );
+    const tiers = [
+      found.filter(({ texts }) => texts.includes(typed)),
+      found.filter(({ keys }) => keys.includes(query)),
+      found.filter(({ keys }) => keys.some((key) => key.startsWith(query))),
+      found,
+    ];
+    const best = new Set(tiers.flatMap((tier) => tier.slice(0, MAX_MATCHES)));
+    this.#matches = [...best].slice(0, MAX_MATCHES);
+    byId("matches").replaceChildren(...this.#matches.map((_, k) => this.#option(k)));
+    byId("match-count").textContent =
+      found.length > MAX_MATCHES
+        ? `${MAX_MATCHES} of ${number(found.length)} matches. Type more to narrow them.`
+        : counted(found.length, "match", "matches");
+    this.#activate(0);
+  }
+
+  #option(k) {
+    const { side, node, texts } = this.#matches[k];
+    const [name, id = name] = texts;
+    const facts = [
+      this.sides.length > 1 && side.kind,
+      id !== name && id,
+      side.property?.values[side.codes[node]],
+    ];
+    const option = element(
+      "div",
+      { id: `match-${k}`, onclick: () => this.#choose(k) },
+      isolated(shortened(name, 90)),
+      " ",
+      element(
+        "bdi",
+        { className: "caption" },
+        shortened(facts.filter(Boolean).join(", "), 60),
+      ),
+    );
+    option.setAttribute("role", "option");
+    return option;
+  }
+
+  #press(event) {
+    const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    const open = !byId("popup").hidden;
+    const count = this.#matches.length;
+    if (event.isComposing) return;
+    if (!open && (move || event.key === "Enter")) this.#find();
+    else if (move && count) this.#activate((this.#active + move + count) % count);
+    else if (event.key === "Enter" && count) this.#choose(this.#active);
+    else if (event.key === "Escape" && open) this.#setOpen(false);
+    else return;
+    event.preventDefault();
+  }
+
+  #activate(active) {
+    this.#active = active;
+    [...byId("matches").children].forEach((option, k) => {
+      option.setAttribute("aria-selected", k === active);
+    });
+    this.#input.setAttribute("aria-activedescendant", `match-${active}`);
+  }
+
+  #choose(k) {
+    const { side, node } = this.#matches[k];
+    this.#setOpen(false);
+    this.update({ side, node });
+    // On a phone, the answer is below the picture.
+    byId("selection-title").scrollIntoView({ block: "nearest" });
+  }
+
+  #setOpen(open) {
+    byId("popup").hidden = !open;
+    this.#input.setAttribute("aria-expanded", open);
+  }
+}

@@ -1,0 +1,129 @@
+// All levels at once: each node is a thread, and threads bundle as they merge.
+
+import { clamp, fenced, INK, LevelAxis, line, surface, write } from "./canvas.js";
+import { others, PLAIN_COLOUR } from "./model.js";
+import { byId, number, shortened } from "./text.js";
+
+const MAX_THREADS = 400;
+// The share of its room that a bundle fills. The rest parts it from the next.
+const FILL = 0.62;
+// The least width of a step, in pixels. Narrower ones are drawn together.
+const STEP = 9;
+
+export class StreamsView {
+  #canvas = byId("streams");
+  #chart = {};
+
+  constructor(update) {
+    this.#canvas.onclick = ({ offsetX, offsetY }) => {
+      const { axis, side, unit } = this.#chart;
+      const level = axis.levelAt(offsetX);
+      if (offsetY > axis.bottom) return update({ level });
+      const node = clamp(Math.floor(offsetY / unit), 0, side.size - 1);
+      update({ level, node });
+    };
+  }
+
+  show({ side, level, node }) {
+    const { pen, width, height } = surface(this.#canvas);
+    if (side !== this.#chart.side || width !== this.#chart.width) {
+      this.#chart = new Chart(side, width, height);
+      const sampled = side.size > MAX_THREADS;
+      const thread = sampled
+        ? `Each thread stands for about ${number(Math.round(side.size / MAX_THREADS))} of the ${side.plural}`
+        : `Each ${side.kind} is a thread`;
+      byId("streams-caption").textContent =
+        `${thread}, from left to right. Threads join into one band when they merge, ` +
+        "so a long band is a group that lasts. Click a band to go there.";
+    }
+    const chart = this.#chart;
+    const { bySize, groupOf } = side.at(level);
+    const chosen = groupOf[node];
+    for (const thread of chart.threads) {
+      const inside = !chosen || groupOf[thread.node] === chosen;
+      pen.strokeStyle = side.colourOf(thread.node);
+      pen.lineWidth = chart.thickness;
+      if (chosen && !side.property) pen.strokeStyle = inside ? "#E69F00" : PLAIN_COLOUR;
+      pen.stroke(thread.path);
+    }
+    if (chosen) {
+      const path = chart.pathOf(node);
+      Object.assign(pen, { strokeStyle: "white", lineWidth: 4 }).stroke(path);
+      Object.assign(pen, { strokeStyle: INK, lineWidth: 2 }).stroke(path);
+    }
+    chart.axis.draw(pen, level);
+    chart.drawNames(pen, level, new Set([chosen ?? bySize[0], ...bySize.slice(0, 14)]));
+  }
+}
+
+class Chart {
+  constructor(side, width, height) {
+    const nLevels = side.counts.length;
+    const axis = new LevelAxis(nLevels, 12, width - 12, height - 38);
+    const stride = Math.ceil(STEP / axis.step);
+    const levels = [...side.counts.keys()].filter(
+      (level) => level % stride === 0 || level === nLevels - 1,
+    );
+    Object.assign(this, { side, width, axis, levels, unit: axis.bottom / side.size });
+    this.columns = levels.map((level) => this.#heightsAt(level));
+    const count = Math.min(side.size, MAX_THREADS);
+    // A little more than its share, so that no seam shows inside a band.
+    this.thickness = (FILL * axis.bottom) / count + 0.3;
+    this.threads = Array.from({ length: count }, (_, k) => {
+      const node = Math.floor(((k + 0.5) * side.size) / count);
+      return { node, path: this.pathOf(node) };
+    });
+  }
+
+  #heightsAt(level) {
+    const heights = new Float32Array(this.side.size);
+    for (let start = 0; start < heights.length; ) {
+      const { size } = this.side.groupAround(start, level);
+      for (let k = 0; k < size; k++) {
+        heights[start + k] =
+          this.unit * (start + size / 2 + FILL * (k + 0.5 - size / 2));
+      }
+      start += size;
+    }
+    return heights;
+  }
+
+  pathOf(node) {
+    const path = new Path2D();
+    let [x, y] = [0, this.columns[0][node]];
+    path.moveTo(x, y);
+    this.levels.forEach((level, k) => {
+      const [nextX, nextY] = [this.axis.x(level), this.columns[k][node]];
+      const middle = (x + nextX) / 2;
+      if (nextY === y) path.lineTo(nextX, y);
+      else path.bezierCurveTo(middle, y, middle, nextY, nextX, nextY);
+      [x, y] = [nextX, nextY];
+    });
+    path.lineTo(this.width, y);
+    return path;
+  }
+
+  drawNames(pen, level, groups) {
+    const x = this.axis.x(level);
+    const [align, reach] = x > this.width / 2 ? ["right", -5] : ["left", 5];
+    const taken = [];
+    for (const group of groups) {
+      const y = Math.max(this.unit * (group.start + group.size / 2), 7);
+      if (taken.some((other) => Math.abs(other - y) < 15)) continue;
+      taken.push(y);
+      const name = fenced(
+        shortened(this.side.nameOf(group), this.width > 500 ? 36 : 18),
+      );
+      line(
+        pen,
+        [
+          [x, y],
+          [x + reach, y],
+        ],
+        INK,
+        1,
+      );
+      write(pen, name + others(group), x + 1.5 * reach, y, { align });
+    }
+  }
+}

@@ -1,0 +1,52 @@
+// Elements and phrases. A name only ever becomes a text node, never markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export const isolated = (name) => element("bdi", {}, name);
+
+export function button(onclick, ...children) {
+  return element("button", { type: "button", onclick }, ...children);
+}
+
+export function link(text, onclick) {
+  return Object.assign(button(onclick, text), { className: "link" });
+}
+
+export function swatch(colour) {
+  const made = element("span", { className: "swatch" });
+  made.style.background = colour;
+  return made;
+}
+
+export const joined = (items, separator) =>
+  items.flatMap((item, k) => (k ? [separator, item] : [item])).flat();
+
+const wholeNumbers = new Intl.NumberFormat("en");
+const twoDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+
+export const number = (value) => wholeNumbers.format(value);
+
+export function counted(count, singular, plural = `${singular}s`) {
+  return `${number(count)} ${count === 1 ? singular : plural}`;
+}
+
+export function percent(share) {
+  // Only the whole is 100%.
+  if (share > 0.99 && share < 1) return "99%";
+  return `${twoDigits.format(100 * share)}%`;
+}
+
+export function shortened(text, width) {
+  const characters = [...text];
+  if (characters.length <= width) return text;
+  return `${characters
+    .slice(0, width - 1)
+    .join("")
+    .trimEnd()}…`;
+}
