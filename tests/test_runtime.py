@@ -255,7 +255,7 @@ def test_command_refuses_in_one_line_under_ulimit(flag):
 def test_memory_error_names_one_way_out():
     with (
         pytest.raises(
-            MemoryError, match=r"^Out of memory \(Unable[^.]*\.\d+ .*\)\. B$"
+            MemoryError, match=r"^Out of memory \(Unable[^.]*\.\d+ .*\)\. A$"
         ),
         memory.if_memory_runs_out("B"),
         memory.if_memory_runs_out("A"),

@@ -14,10 +14,14 @@ from .._core.network import Network, components_of, sides_of
 from .._core.options import InputOptions
 from .._core.signatures import takes_options
 from .._linalg.dense import check_size, eigh, positive_propagator, product
+from .._runtime.memory import if_memory_runs_out
 from .inputs import LevelLike, as_level
+
+_IF_TOO_LARGE = "Use a coarser level."
 
 
 @takes_options
+@if_memory_runs_out(_IF_TOO_LARGE)
 def threshold_supernodes(
     net: LevelLike, t_c: float, **options: Unpack[InputOptions]
 ) -> Supernodes:
@@ -46,7 +50,7 @@ def threshold_supernodes(
     """
     check_between("t_c", t_c, 0)
     network = as_level(net, options)._arrays
-    check_size(network, 7, "Use a coarser level.")
+    check_size(network, 7, _IF_TOO_LARGE)
     rho = positive_propagator(network.laplacian.toarray(), t_c)
     own, sides = rho.diagonal(), sides_of(network)
     # Twins meet the threshold only in the limit; rounding must not decide for them.
@@ -58,6 +62,7 @@ def threshold_supernodes(
 
 
 @takes_options
+@if_memory_runs_out(_IF_TOO_LARGE)
 def truncated_propagator(
     net: LevelLike, t_c: float, t: float, **options: Unpack[InputOptions]
 ) -> np.ndarray:
@@ -89,7 +94,7 @@ def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndar
             "The truncated propagator does not apply to a directed graph, whose "
             "eigenvectors are not orthogonal. Ignore direction, or leave it out."
         )
-    check_size(network, 6, "Use a coarser level.")
+    check_size(network, 6, _IF_TOO_LARGE)
     rates, vectors = eigh(network.laplacian.toarray())
     rates[: components_of(network)[0]] = 0
     slow = rates * t_c < 1

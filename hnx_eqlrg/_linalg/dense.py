@@ -10,7 +10,7 @@ from scipy import linalg
 
 from .._core.network import Network
 from .._runtime.interruption import in_child_process
-from .._runtime.memory import dense_fits, if_memory_runs_out, memory_limit
+from .._runtime.memory import dense_fits, memory_limit
 
 _Result = TypeVar("_Result")
 
@@ -44,8 +44,7 @@ def _interruptibly(
 ) -> _Result:
     # NumPy's solvers release the GIL, so the progress bar moves; SciPy's do not.
     call = partial(solve, matrix)
-    with if_memory_runs_out("Use a coarser level, or a part of the network."):
-        return call() if len(matrix) <= brief else in_child_process(call)
+    return call() if len(matrix) <= brief else in_child_process(call)
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:

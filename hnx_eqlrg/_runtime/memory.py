@@ -26,13 +26,14 @@ def dense_fits(size: int, arrays: int) -> bool:
 
 @contextmanager
 def if_memory_runs_out(fix: str) -> Iterator[None]:
-    """Make a MemoryError one line that ends with the `fix`. The outermost fix wins."""
+    """Make a MemoryError one line that ends with the `fix`, unless it has one."""
     try:
         yield
     except MemoryError as error:
-        cause = error.__cause__ if isinstance(error.__cause__, MemoryError) else error
-        detail = f" ({cause})" if str(cause) else ""
-        raise MemoryError(f"Out of memory{detail}. {fix}") from cause
+        if str(error).startswith("Out of memory"):
+            raise
+        detail = f" ({error})" if str(error) else ""
+        raise MemoryError(f"Out of memory{detail}. {fix}") from error
 
 
 @functools.cache
