@@ -16,7 +16,7 @@ from hnx_eqlrg._linalg import resolvent
 from hnx_eqlrg._linalg.lanes import LANES
 from hnx_eqlrg._linalg.operator import operator_of
 from hnx_eqlrg._rules.propagator.sparse import regions, search
-from hnx_eqlrg._rules.propagator.sparse.leakage import TO_TIME
+from hnx_eqlrg._rules.propagator.sparse.tuning import LAPLACE_TO_TIME
 from hnx_eqlrg._rules.propagator.sparse.twins import Twins
 from hnx_eqlrg._runtime.workers import Workers
 
@@ -119,7 +119,7 @@ def test_large_star_joins_its_heaviest_leaves():
     assert weights[inside].min() > weights[~inside].max() * (1 - 1e-3)
 
 
-def test_bins_are_split_only_where_they_are_to_blame(monkeypatch):
+def test_bins_are_split_only_where_they_cause_the_width(monkeypatch):
     sizes, restart = [], search.Search.on
     monkeypatch.setattr(
         search.Search, "on", lambda s, q: sizes.append(len(q.mass)) or restart(s, q)
@@ -178,7 +178,7 @@ def test_interrupt_reaches_running_kernels():
 def test_intervals_hold_when_heat_comes_round_the_outside(
     monkeypatch, weights, threshold
 ):
-    monkeypatch.setattr(search, "_FIRST_THRESHOLD", threshold)
+    monkeypatch.setattr(search, "FIRST_THRESHOLD", threshold)
     network = eq.largest_component(reweighted(FAMILIES["er"](), weights))
     level = eq.rg_flow(network, steps=7)[6]
     rates, vectors = np.linalg.eigh(dense_laplacian(level))
@@ -206,7 +206,7 @@ def test_large_regions_that_share_little_are_solved_apart():
         sources, graph = np.arange(7) * (size // 7), found._graph
         request, work = found._request, regions.new_workspace(size)
         request.threshold[sources] = 1e-4
-        threshold = 1e-4 * request.least[sources] / TO_TIME
+        threshold = 1e-4 * request.min_diagonal[sources] / LAPLACE_TO_TIME
         region = regions.find_region(graph, sources, threshold, work)
         assert regions.is_better_halved(graph, region, threshold, work)
         found._sweep(sources, 0.0)

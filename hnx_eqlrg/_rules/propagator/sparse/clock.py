@@ -1,7 +1,7 @@
 """The time `t_c`, from the diagonal of the propagator.
 
 Small regions give every diagonal entry, each a little too low. Large regions round
-a sample of the nodes measure that shortfall, and the sample grows until the
+a sample of the nodes measure that truncation error, and the sample grows until the
 correction is certain.
 """
 
@@ -13,20 +13,20 @@ from ...._core.errors import AccuracyError
 from ...._runtime.workers import Workers
 from ..target import crossing_time, entropy
 from .columns import in_batches, sweep_diagonals
+from .tuning import (
+    COARSE_THRESHOLD,
+    FINE_THRESHOLD,
+    LEAST_SAMPLE,
+    MAX_STIFFNESS,
+    ROUNDING,
+    STANDARD_ERRORS,
+    USUAL_CAPACITY,
+    USUAL_DIAGONAL,
+)
 from .twins import Quotient
 from .window import Window, points_for
 
-_LEAST_SAMPLE = 16
-# Thresholds of the small and the large regions, per unit of accuracy.
-_COARSE, _FINE = 2.5, 0.1
-# The heat capacity and the mean ρ_ii that those thresholds allow for.
-_USUAL_CAPACITY, _USUAL_DIAGONAL = 0.2, 0.12
-_STANDARD_ERRORS = 6
 _MAX_WINDOWS = 100
-# The error in the trace, per unit of the fastest rate times t.
-_ROUNDING = 1e-14
-# Beyond this fastest rate times t, rounding swamps the series.
-_MAX_STIFFNESS = 1e11
 
 
 def find_time(
@@ -39,11 +39,11 @@ def find_time(
     )
     # The seed is fixed: the sample is a quadrature rule, not the user's randomness.
     shuffled = np.random.default_rng(0).permutation(len(batches))
-    pilot = batches[shuffled[: _LEAST_SAMPLE + len(batches) // 256]]
+    pilot = batches[shuffled[: LEAST_SAMPLE + len(batches) // 256]]
     accuracy, extra_points = tol, 0
 
     def sweeper() -> _Sweeper:
-        if t * quotient.rate.max() > _MAX_STIFFNESS:
+        if t * quotient.rate.max() > MAX_STIFFNESS:
             raise AccuracyError(
                 "The weights span too many orders of magnitude for the sparse engine. "
                 "Cap the largest ones, or use engine='dense'."
@@ -52,7 +52,7 @@ def find_time(
         return _Sweeper(quotient, window, accuracy, workers)
 
     # A sample may never reach the target, so it gets only so far.
-    for _ in range(6 if len(batches) > 4 * _LEAST_SAMPLE else 0):
+    for _ in range(6 if len(batches) > 4 * LEAST_SAMPLE else 0):
         sweep = sweeper()
         at = sweep.window.solve(sweep.trace(pilot)[0], modes)
         t = sweep.window.time(at)
@@ -73,16 +73,18 @@ def find_time(
                 accuracy /= 4
             t, direction = window.time(at), at
             continue
-        allowed = window.sensitivity(trace, at) * _STANDARD_ERRORS / tol
-        trace += sweep.shortfall(batches, diagonals.sum(axis=1), shuffled, allowed)
+        allowed = window.sensitivity(trace, at) * STANDARD_ERRORS / tol
+        trace += sweep.truncation_error(
+            batches, diagonals.sum(axis=1), shuffled, allowed
+        )
         at = window.solve(trace, modes)
         t = window.time(np.clip(at, -1, 1))
         if math.isinf(at):
             accuracy /= 2
             continue
         # Where the entropy is flat, the same error moves t_c further.
-        needed = tol * window.heat_capacity(trace, at) / _USUAL_CAPACITY
-        if needed < max(1e-9, _ROUNDING * t * quotient.rate.max()):
+        needed = tol * window.heat_capacity(trace, at) / USUAL_CAPACITY
+        if needed < max(1e-9, ROUNDING * t * quotient.rate.max()):
             break
         if accuracy <= 2 * needed:
             diagonal = np.empty(len(quotient.mass))
@@ -112,7 +114,7 @@ class _Sweeper:
         # Errors count relative to Z / N, which is at least this.
         rates = quotient.member_rate
         typical = max(np.exp(-window.centre * rates).mean(), 1 / len(rates))
-        self._accuracy = min(accuracy, 4e-3) * min(typical / _USUAL_DIAGONAL, 1.0)
+        self._accuracy = min(accuracy, 4e-3) * min(typical / USUAL_DIAGONAL, 1.0)
         self._workers = workers
         self.error = 1e-4 * self._accuracy
         self._graph, self._hidden = workers.together(
@@ -122,11 +124,11 @@ class _Sweeper:
 
     def trace(self, batches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Z as these batches estimate it, and their diagonal entries."""
-        diagonals = self._diagonals(batches, _COARSE)
+        diagonals = self._diagonals(batches, COARSE_THRESHOLD)
         share = np.count_nonzero(batches >= 0) / len(self._graph.mass)
         return self._hidden + np.einsum("blt->t", diagonals) / share, diagonals
 
-    def shortfall(
+    def truncation_error(
         self,
         batches: np.ndarray,
         coarse: np.ndarray,
@@ -135,10 +137,10 @@ class _Sweeper:
     ) -> np.ndarray:
         """What `coarse` lacks, with a standard error below 1 along `allowed`."""
         gaps = np.empty((0, len(self.window.times)))
-        count = _LEAST_SAMPLE + len(batches) // 128
+        count = LEAST_SAMPLE + len(batches) // 128
         while True:
             sample = shuffled[len(gaps) : count]
-            fine = self._diagonals(batches[sample], _FINE).sum(axis=1)
+            fine = self._diagonals(batches[sample], FINE_THRESHOLD).sum(axis=1)
             gaps = np.concatenate([gaps, fine - coarse[sample]])
             share = len(gaps) / len(batches)
             # Batches that the sample missed may be unlike all those in it.

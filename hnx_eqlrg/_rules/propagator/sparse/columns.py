@@ -12,9 +12,8 @@ import numpy as np
 from ...._linalg.chebyshev import moments, propagate
 from ...._linalg.lanes import LANES, load, maximum, minimum, splat, store, zero_lanes
 from ...._runtime.jit import kernel
-from .leakage import TO_TIME, Leakage, leakage
+from .leakage import Leakage, leakage
 from .regions import (
-    DISCOUNT,
     Graph,
     Region,
     find_region,
@@ -22,27 +21,27 @@ from .regions import (
     new_workspace,
 )
 from .series import choose_variable, exponential_and_means, exponentials
+from .tuning import DISCOUNT, LAPLACE_TO_TIME, NEAR_BEST
 
 # The last lane tracks how much heat stays in the region.
 BATCH = LANES - 1
 
-_NEAR_BEST = 0.9
 
-
-class Request(NamedTuple):
+class SweepRequest(NamedTuple):
     """What a sweep is asked for, by node."""
 
-    # How far a region reaches, as a fraction of `least`.
+    # How far a region reaches, as a fraction of `min_diagonal`.
     threshold: np.ndarray
     # The least similarity worth listing.
     floor: np.ndarray
     # A lower bound on h_ii of the node's best twin.
-    least: np.ndarray
-    # A pair is listed by the end that is lower here, if their sides are equal.
-    seniority: np.ndarray
+    min_diagonal: np.ndarray
+    # The position by rising h_ii. The end of lower rank owns a pair, and lists it.
+    rank: np.ndarray
     side: np.ndarray
-    # The most that a junior node makes of its neighbours' heat, over sqrt(h_jj).
-    beyond: np.ndarray
+    # The most heat that a node of higher rank gets per unit of its neighbours' heat,
+    # over sqrt(h_jj). It bounds the similarities outside a region and its border.
+    exterior_gain: np.ndarray
 
 
 class Columns(NamedTuple):
@@ -50,7 +49,7 @@ class Columns(NamedTuple):
 
     low: np.ndarray  # Bounds on h_ii.
     high: np.ndarray
-    border: np.ndarray  # The most heat outside the region, over `least`.
+    border: np.ndarray  # The most heat outside the region, over `min_diagonal`.
     unlisted: np.ndarray  # The highest similarity that an unlisted pair may have.
 
 
@@ -102,7 +101,7 @@ def sweep_columns(
     batches: np.ndarray,
     graph: Graph,
     t: float,
-    request: Request,
+    request: SweepRequest,
     found: Columns,
     room: np.ndarray,
     stop: np.ndarray,
@@ -116,9 +115,9 @@ def sweep_columns(
     pending = [batch[batch >= 0] for batch in batches[::-1]]
     while pending and not stop[0]:
         sources = pending.pop()
-        wanted = request.threshold[sources] * request.least[sources]
-        region = find_region(graph, sources, wanted / TO_TIME, work)
-        if is_better_halved(graph, region, wanted / TO_TIME, work):
+        wanted = request.threshold[sources] * request.min_diagonal[sources]
+        region = find_region(graph, sources, wanted / LAPLACE_TO_TIME, work)
+        if is_better_halved(graph, region, wanted / LAPLACE_TO_TIME, work):
             half = len(sources) // 2
             pending.append(sources[half:])
             pending.append(sources[:half])
@@ -173,34 +172,32 @@ def _record(
     n_sources: int,
     mass: np.ndarray,
     solution: _Solution,
-    request: Request,
+    request: SweepRequest,
     found: Columns,
     pairs: list[tuple[int, int, float, float]],
 ) -> None:
     """List each source's pairs above its floor, or near its best if that is lower."""
     nodes, sources = region.nodes, region.nodes[:n_sources]
     state, (missed, border, returned, highest, reached), error = solution
-    lightness = 1 / np.sqrt(mass[nodes])
-    scale = 1 / np.sqrt(request.least[nodes])
-    side, seniority = request.side[nodes], request.seniority[nodes]
+    inverse_root_mass = 1 / np.sqrt(mass[nodes])
+    scale = 1 / np.sqrt(request.min_diagonal[nodes])
+    side, rank = request.side[nodes], request.rank[nodes]
 
     # A similarity is `score[row, lane] * scale[lane]`, and 0 if not the lane's to list.
     by_lane = np.zeros((4, LANES))
     for lane in range(n_sources):
         by_lane[side[lane], lane] = 1.0
-        by_lane[2, lane], by_lane[3, lane] = seniority[lane], error * lightness[lane]
+        by_lane[2, lane], by_lane[3, lane] = rank[lane], error * inverse_root_mass[lane]
     score = zero_lanes(len(nodes))
     best = zero = splat(0.0)
     for row in range(len(nodes)):
-        junior = minimum(
-            maximum(splat(seniority[row]) - load(by_lane, 2), zero), splat(1.0)
-        )
+        owned = minimum(maximum(splat(rank[row]) - load(by_lane, 2), zero), splat(1.0))
         high = (
             load(state, row)
             + load(missed, row)
-            + splat(lightness[row]) * load(by_lane, 3)
+            + splat(inverse_root_mass[row]) * load(by_lane, 3)
         )
-        value = high * splat(scale[row]) * junior * load(by_lane, side[row])
+        value = high * splat(scale[row]) * owned * load(by_lane, side[row])
         store(score, row, value)
         best = maximum(best, value)
     store(by_lane, 0, best)
@@ -208,35 +205,35 @@ def _record(
     on_border = _most_similar(sources, region.border, border, request)
     for lane, source in enumerate(sources):
         noise = by_lane[3, lane]
-        margin = noise * lightness[lane]
+        margin = noise * inverse_root_mass[lane]
         found.low[source] = state[lane, lane] - margin
         found.high[source] = state[lane, lane] + margin + returned[0, lane]
         # A series cut short may not even reach the border, hence the margin.
         found.border[source] = (reached[0, lane] + 10 * margin) * scale[lane] ** 2
         hottest = highest[0, lane] + 10 * margin
-        floor = min(request.floor[source] / scale[lane], _NEAR_BEST * by_lane[0, lane])
+        floor = min(request.floor[source] / scale[lane], NEAR_BEST * by_lane[0, lane])
         for row, node in enumerate(nodes):
             if score[row, lane] > floor:
-                low = max(state[row, lane] - noise * lightness[row], 0.0)
+                low = max(state[row, lane] - noise * inverse_root_mass[row], 0.0)
                 pairs.append((source, node, low, score[row, lane] / scale[row]))
-        outside = max(hottest * request.beyond[source], on_border[lane])
+        outside = max(hottest * request.exterior_gain[source], on_border[lane])
         found.unlisted[source] = max(floor, outside) * scale[lane]
 
 
 @kernel
 def _most_similar(
-    sources: np.ndarray, nodes: np.ndarray, heat: np.ndarray, request: Request
+    sources: np.ndarray, nodes: np.ndarray, heat: np.ndarray, request: SweepRequest
 ) -> np.ndarray:
     """By lane, the most `heat` over `sqrt(h_jj)` at a node of the source's side.
 
-    Senior nodes list their own pairs, so none counts for more than the source.
+    Nodes of lower rank list their own pairs, so none counts for more than the source.
     """
     limit = np.zeros((2, LANES))
     for lane, source in enumerate(sources):
-        limit[request.side[source], lane] = request.least[source] ** -0.5
+        limit[request.side[source], lane] = request.min_diagonal[source] ** -0.5
     best = splat(0.0)
     for row, node in enumerate(nodes):
-        scale = splat(1 / math.sqrt(request.least[node]))
+        scale = splat(1 / math.sqrt(request.min_diagonal[node]))
         scale = minimum(scale, load(limit, request.side[node]))
         best = maximum(best, scale * load(heat, row))
     store(limit, 0, best)

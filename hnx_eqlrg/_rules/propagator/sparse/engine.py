@@ -1,4 +1,18 @@
-"""One step: find `t_c`, then refine the ratios until the cut is certain."""
+"""One step: find `t_c`, then refine the ratios until the cut is certain.
+
+The words of this package:
+
+- heat kernel: `h_ij = ρ_ij / sqrt(m_i m_j)`, the heat at j from a unit at the source i.
+- similarity: `h_ij / sqrt(h_ii h_jj)`, the square root of the paper's ratio.
+- cut: the similarity of the last join.
+- rate: a node's entry on the Laplacian's diagonal.
+- class: a set of twins, which is one node of the quotient network.
+- region: the nodes on which a column is solved. Its border, the nodes next to it,
+  absorbs heat (a Dirichlet condition), and the rest is its exterior.
+- threshold: the least heat for which a node joins a region.
+- batch: the sources that share a region, each in one lane of a vector register.
+- sweep: one pass over some batches.
+"""
 
 from functools import partial
 
@@ -56,8 +70,8 @@ def _link(
             return linkage.labels(pairs, cut_low, cut_high), (cut_low + cut_high) / 2
         # Narrow pairs wait: the cut may yet move away from them.
         wide = undecided.select(widths > max(width, (cut_high / cut_low - 1) / 2))
-        if (blurred := search.blurred_rows(wide)).size:
-            twins.sharpen(blurred)
+        if (binned := search.coarsely_binned_rows(wide)).size:
+            twins.split_bins(binned)
             search = search.on(twins.quotient())
         else:
             search.narrow(wide, width, cut_low)

@@ -11,22 +11,17 @@ Border nodes take up heat according to their capacity; that is an estimate, and 
 rest is a bound.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...._linalg.lanes import load, maximum, minimum, splat, store, zero_lanes
 from ...._runtime.jit import kernel
-from .regions import DISCOUNT, Graph, Region
+from .regions import Graph, Region
+from .tuning import BOUND_SWEEPS, DISCOUNT, LAPLACE_TO_TIME
 
-# From a Laplace transform back to time t. Chernoff's bound is exp(DISCOUNT), and is
-# at least five times too high for any power of t; a factor of 3 is kept as a margin.
-TO_TIME = math.exp(DISCOUNT) / 1.6
 # A mass is counted in the capacities of its node and of the neighbours: twice at most.
 _SHARED = 2.0
-
-_SWEEPS = 2
 
 
 class Leakage(NamedTuple):
@@ -54,9 +49,9 @@ def leakage(
     returned = splat(0.0)
     for far, node in enumerate(region.border):
         a, b = load(discounted, far), load(plain, far)
-        square = minimum(splat(TO_TIME) * a * a, splat(_SHARED) * b * b)
+        square = minimum(splat(LAPLACE_TO_TIME) * a * a, splat(_SHARED) * b * b)
         returned = returned + square * splat(1 / graph.capacity[node])
-    reached = _to_heat(graph, region, discounted, TO_TIME)
+    reached = _to_heat(graph, region, discounted, LAPLACE_TO_TIME)
     highest = _to_heat(graph, region, plain, _SHARED)
     store(highest, 0, minimum(load(highest, 0), load(reached, 0)))
     missed = _missed(graph, region, discounted, reached, escape, t)
@@ -102,8 +97,8 @@ def _to_heat(
         highest = maximum(highest, level)
     # Heat may also come round the outside, from a hotter part of the border.
     for far, node in enumerate(region.border):
-        round_about = splat(graph.uptake[node]) * highest
-        store(border, far, minimum(load(border, far) + round_about, highest))
+        detour = splat(graph.max_transmission[node]) * highest
+        store(border, far, minimum(load(border, far) + detour, highest))
     result = zero_lanes(1)
     store(result, 0, highest)
     return result
@@ -136,7 +131,7 @@ def _missed(
         scale = 4 / bound / graph.mass[region.nodes[row]]
         store(returning, row, splat(scale) * total)
     shift = 2 + 4 * DISCOUNT / (t * bound)
-    for _ in range(_SWEEPS):
+    for _ in range(BOUND_SWEEPS):
         for row in range(size - 1, -1, -1):
             total = load(returning, row)
             for link in range(indptr[row], indptr[row + 1]):

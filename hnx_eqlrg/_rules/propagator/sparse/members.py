@@ -18,18 +18,19 @@ class Members(NamedTuple):
     classes: np.ndarray
     excess: np.ndarray
     # By class: its row of least h_ii, which is the most similar to any node.
-    best: np.ndarray
+    representative: np.ndarray
     # By class: the part of h_ii that has never left, and so no twin shares.
-    unspread: np.ndarray
-    blur: np.ndarray
+    survival: np.ndarray
+    # By class, as in `Quotient`.
+    bin_error: np.ndarray
 
 
 def members_at(quotient: Quotient, t: float) -> Members:
-    unspread = np.exp(-t * quotient.rate) / quotient.mass
+    survival = np.exp(-t * quotient.rate) / quotient.mass
     own = np.exp(-t * quotient.member_rate) / quotient.member_mass
     classes = quotient.classes
     best = leaders(classes, 1 / (own + 1e-300))
-    return Members(classes, own - unspread[classes], best, unspread, quotient.blur)
+    return Members(classes, own - survival[classes], best, survival, quotient.bin_error)
 
 
 @kernel
@@ -39,15 +40,15 @@ def member_pairs(
     """Enough pairs of rows to give the single linkage of them all, above `floor`.
 
     `listed` bounds h_ij between classes, and `low` and `high` bound h_ii. Classes
-    meet through their best rows. Any other row needs only its nearest partner, which
-    all its twins share: the nearest by the lower bounds, or by the upper ones.
+    meet through their representatives. Any other row needs only its nearest partner,
+    which all its twins share: the nearest by the lower bounds, or by the upper ones.
     """
-    classes, excess, best, unspread, blur = members
+    classes, excess, best, survival, bin_error = members
     size = len(best)
     scale = np.empty((2, len(classes)))
     for row, own in enumerate(classes):
-        scale[0, row] = 1 / math.sqrt(high[own] + excess[row]) / (1 + blur[own])
-        scale[1, row] = 1 / math.sqrt(low[own] + excess[row]) * (1 + blur[own])
+        scale[0, row] = 1 / math.sqrt(high[own] + excess[row]) / (1 + bin_error[own])
+        scale[1, row] = 1 / math.sqrt(low[own] + excess[row]) * (1 + bin_error[own])
 
     # After the listed pairs come each class's pair with itself.
     n_listed = len(listed.first)
@@ -56,8 +57,8 @@ def member_pairs(
     score = np.empty((2, size))
     via, partner = np.empty((2, size), np.intp), np.empty((2, size), np.intp)
     for own in range(size):
-        kernel_bounds[0, n_listed + own] = max(low[own] - unspread[own], 0.0)
-        kernel_bounds[1, n_listed + own] = high[own] - unspread[own]
+        kernel_bounds[0, n_listed + own] = max(low[own] - survival[own], 0.0)
+        kernel_bounds[1, n_listed + own] = high[own] - survival[own]
         for end in range(2):
             via[end, own], partner[end, own] = n_listed + own, best[own]
             score[end, own] = kernel_bounds[end, n_listed + own] * scale[end, best[own]]

@@ -3,9 +3,7 @@
 import numpy as np
 
 from ...._runtime.jit import kernel
-
-# After these, a typical tree fills several batches.
-_ROUNDS = 4
+from .tuning import FOREST_ROUNDS
 
 
 @kernel
@@ -51,7 +49,7 @@ def _strong_forest(
     following, target = np.empty(2 * size, np.int32), np.empty(2 * size, np.int32)
     ends = np.empty((size, 2), np.int32)
     count = 0
-    for _ in range(_ROUNDS):
+    for _ in range(FOREST_ROUNDS):
         best = np.zeros(size, np.float32)
         for node, tree in enumerate(root):
             for link in range(indptr[node], indptr[node + 1]):

@@ -11,13 +11,7 @@ import numpy as np
 
 from ...._linalg.operator import Operator
 from ...._runtime.jit import kernel
-
-DISCOUNT = 4.0
-
-# Larger regions spill out of the cache, and have too many cycles to be factorized.
-_LARGE = 6000
-# The most that two halves may hold together, relative to the whole.
-_OVERLAP = 1.6
+from .tuning import DISCOUNT, LARGE_REGION, MAX_OVERLAP
 
 
 class Graph(NamedTuple):
@@ -27,13 +21,13 @@ class Graph(NamedTuple):
     indices: np.ndarray
     weight: np.ndarray
     # By link: the fraction of a node's heat that shows at the far end.
-    share: np.ndarray
+    transmission: np.ndarray
     # By node: the mass, the Laplacian's diagonal, the heat capacity, and the largest
-    # share that it takes from a neighbour.
+    # transmission to it.
     mass: np.ndarray
     rate: np.ndarray
     capacity: np.ndarray
-    uptake: np.ndarray
+    max_transmission: np.ndarray
 
 
 class Workspace(NamedTuple):
@@ -78,11 +72,14 @@ def graph_at(
     for node in range(len(mass)):
         for link in range(indptr[node], indptr[node + 1]):
             capacity[node] += weight[link] / (discount + rate[indices[link]])
-    share, uptake = np.empty(len(weight), np.float32), np.zeros(len(mass))
+    transmission = np.empty(len(weight), np.float32)
+    max_transmission = np.zeros(len(mass))
     for link, far in enumerate(indices):
-        share[link] = weight[link] / (weight[link] + discount * capacity[far])
-        uptake[far] = max(uptake[far], share[link])
-    return Graph(indptr, indices, weight, share, mass, rate, capacity, uptake)
+        transmission[link] = weight[link] / (weight[link] + discount * capacity[far])
+        max_transmission[far] = max(max_transmission[far], transmission[link])
+    return Graph(
+        indptr, indices, weight, transmission, mass, rate, capacity, max_transmission
+    )
 
 
 @kernel
@@ -115,14 +112,14 @@ def is_better_halved(
 ) -> bool:
     """Whether a region is large, and the two halves of its sources share little."""
     size, count = len(region.nodes), len(threshold)
-    if size < _LARGE or count == 1:
+    if size < LARGE_REGION or count == 1:
         return False
     sources, total = region.nodes[:count].astype(np.int64), 0
     for start, end in ((0, count // 2), (count // 2, count)):
         part, n_slots, _ = _grow(graph, sources[start:end], threshold[start:end], work)
         _clear(work, n_slots)
         total += part
-    return total < _OVERLAP * size
+    return total < MAX_OVERLAP * size
 
 
 @kernel
@@ -140,7 +137,7 @@ def _grow(
     Paths from one source add up. Of different sources, the strongest counts.
     """
     slots, nodes, heat, passed_on, origin, position, members = work
-    indptr, indices, share = graph.indptr, graph.indices, graph.share
+    indptr, indices, transmission = graph.indptr, graph.indices, graph.transmission
     size = n_slots = len(sources)
     n_links = 0
     for slot, source in enumerate(sources):
@@ -163,9 +160,9 @@ def _grow(
                 heat[far] = passed_on[far] = 0.0
             before = heat[far]
             if origin[far] == lane:
-                after = min(before + fresh * share[link], level)
+                after = min(before + fresh * transmission[link], level)
             else:
-                after = level * share[link]
+                after = level * transmission[link]
             if after <= before:
                 continue
             heat[far], origin[far] = after, lane

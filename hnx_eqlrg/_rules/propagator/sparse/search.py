@@ -6,17 +6,12 @@ from ...._core.errors import AccuracyError
 from ...._runtime.memory import memory_limit
 from ...._runtime.workers import Workers
 from ..linkage import Pairs
-from .columns import Columns, Request, in_batches, sweep_columns
+from .columns import Columns, SweepRequest, in_batches, sweep_columns
 from .members import member_pairs, members_at
-from .regions import DISCOUNT
+from .tuning import DISCOUNT, FIRST_FLOOR, FIRST_THRESHOLD, MAX_SHRINK
 from .twins import Quotient
 
-# The first regions hold the nodes that may get this fraction of their source's heat.
-_FIRST_THRESHOLD = 0.35
-_FIRST_FLOOR = 0.15
 _LEAST_THRESHOLD = 1e-15
-# The most that one round lowers its aim. Smaller steps waste fewer large regions.
-_SHRINK = 8.0
 _BYTES_PER_PAIR = 300
 
 
@@ -39,23 +34,23 @@ class Search:
         self._graph, self._members = workers.together(
             lambda: quotient.at(t), lambda: members_at(quotient, t)
         )
-        self._blur = (1 + quotient.blur.max()) ** 2
-        self._excess = self._members.excess[self._members.best]
-        self._diagonal = np.maximum(diagonal, self._members.unspread)
+        self._bin_factor = (1 + quotient.bin_error.max()) ** 2
+        self._excess = self._members.excess[self._members.representative]
+        self._diagonal = np.maximum(diagonal, self._members.survival)
         size = len(diagonal)
-        least = self._diagonal + self._excess
-        order = np.argsort(least)
-        seniority, beyond = np.empty(size), np.empty(size)
-        seniority[order] = np.arange(size)
-        follows = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(least)
-        beyond[order[::-1]] = np.maximum.accumulate(follows[order[::-1]])
-        self._request = Request(
-            threshold=np.full(size, _FIRST_THRESHOLD),
-            floor=np.full(size, _FIRST_FLOOR),
-            least=least,
-            seniority=seniority,
+        min_diagonal = self._diagonal + self._excess
+        order = np.argsort(min_diagonal)
+        rank, exterior_gain = np.empty(size), np.empty(size)
+        rank[order] = np.arange(size)
+        gain = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(min_diagonal)
+        exterior_gain[order[::-1]] = np.maximum.accumulate(gain[order[::-1]])
+        self._request = SweepRequest(
+            threshold=np.full(size, FIRST_THRESHOLD),
+            floor=np.full(size, FIRST_FLOOR),
+            min_diagonal=min_diagonal,
+            rank=rank,
             side=quotient.side,
-            beyond=beyond,
+            exterior_gain=exterior_gain,
         )
         self._columns = Columns(*np.zeros((4, size)))
         self._columns.high[:] = self._diagonal
@@ -65,8 +60,8 @@ class Search:
     def on(self, finer: Quotient) -> "Search":
         """Start again on finer classes."""
         members = self._members
-        spread = (self._diagonal - members.unspread) / (1 + members.blur) ** 2
-        diagonal = members_at(finer, self._t).unspread
+        spread = (self._diagonal - members.survival) / (1 + members.bin_error) ** 2
+        diagonal = members_at(finer, self._t).survival
         inherited = np.empty(len(diagonal))
         inherited[finer.classes] = spread[members.classes]
         return Search(finer, self._t, diagonal + inherited, self._workers, self._sides)
@@ -84,8 +79,8 @@ class Search:
 
         Returns whether there were any.
         """
-        unlisted = self._columns.unlisted * self._blur
-        level = max(cut, unlisted.max() / _SHRINK)
+        unlisted = self._columns.unlisted * self._bin_factor
+        level = max(cut, unlisted.max() / MAX_SHRINK)
         nodes = np.flatnonzero(unlisted >= level)
         if nodes.size:
             aim = 0.6 * level / np.maximum(unlisted[nodes], _LEAST_THRESHOLD)
@@ -93,32 +88,36 @@ class Search:
             self._sweep(nodes, cut, max(cut, level / 4))
         return bool(nodes.size)
 
-    def blurred_rows(self, pairs: Pairs) -> np.ndarray:
+    def coarsely_binned_rows(self, pairs: Pairs) -> np.ndarray:
         """The rows whose bins make up much of the width of these pairs."""
-        classes, best = self._members.classes, self._members.best
+        classes, best = self._members.classes, self._members.representative
         rows = np.stack([pairs.first, pairs.second])
-        rows = rows[self._members.blur[classes[rows]] > relative_widths(pairs) / 8]
-        # The best row stands for its whole class, and any other for itself.
+        rows = rows[self._members.bin_error[classes[rows]] > relative_widths(pairs) / 8]
+        # A representative stands for its whole class, and any other for itself.
         standing = rows[best[classes[rows]] == rows]
         if standing.size:
             rows = np.append(rows, np.flatnonzero(np.isin(classes, classes[standing])))
         return rows
 
     def narrow(self, pairs: Pairs, width: float, cut: float) -> None:
-        """Grow the regions that are to blame for these pairs exceeding `width`."""
+        """Grow the regions that make these pairs wider than `width`."""
         request, columns = self._request, self._columns
         rows = np.stack([pairs.first, pairs.second])
         ends = self._members.classes[rows]
         low = self._diagonal[ends]
-        blame = (columns.high[ends] - low) / (low + self._members.excess[rows]) / 2
+        contribution = (
+            (columns.high[ends] - low) / (low + self._members.excess[rows]) / 2
+        )
         total = relative_widths(pairs)
-        # What the two diagonal entries do not explain is in the senior end's column.
-        senior = np.argmin(request.seniority[ends], axis=0)
-        blame[senior, np.arange(len(senior))] += total - blame.sum(axis=0)
-        guilty = blame >= np.maximum(total / 16, width / 4)
-        nodes, which = np.unique(ends[guilty], return_inverse=True)
+        # What the two diagonal entries do not explain is in the owner's column.
+        owner = np.argmin(request.rank[ends], axis=0)
+        contribution[owner, np.arange(len(owner))] += total - contribution.sum(axis=0)
+        dominant = contribution >= np.maximum(total / 16, width / 4)
+        nodes, which = np.unique(ends[dominant], return_inverse=True)
         shrink = np.full(len(nodes), 3.0)
-        np.maximum.at(shrink, which, np.minimum(4 * blame[guilty] / width, _SHRINK))
+        np.maximum.at(
+            shrink, which, np.minimum(4 * contribution[dominant] / width, MAX_SHRINK)
+        )
         # If no node lies near the threshold, skip ahead to the hottest one outside.
         reached = np.minimum(request.threshold[nodes], 2 * columns.border[nodes])
         request.threshold[nodes] = reached / shrink
@@ -133,17 +132,19 @@ class Search:
                 "because the weights span too many orders of magnitude. Cap the "
                 "extreme ones, raise tol, or use engine='dense'."
             )
-        least = request.least
+        min_diagonal = request.min_diagonal
         request.floor[nodes] = np.minimum(
-            request.floor[nodes], 0.9 * floor / self._blur
+            request.floor[nodes], 0.9 * floor / self._bin_factor
         )
-        renewed = np.zeros(len(least), dtype=bool)
+        renewed = np.zeros(len(min_diagonal), dtype=bool)
         renewed[nodes] = True
-        reach = cut * np.sqrt(least[listed.first] * least[listed.second])
+        reach = cut * np.sqrt(min_diagonal[listed.first] * min_diagonal[listed.second])
         kept = listed.select(
-            ~renewed[listed.first] & (listed.high * self._blur >= reach)
+            ~renewed[listed.first] & (listed.high * self._bin_factor >= reach)
         )
-        batches = in_batches(nodes, 1 / (request.threshold[nodes] * least[nodes]))
+        batches = in_batches(
+            nodes, 1 / (request.threshold[nodes] * min_diagonal[nodes])
+        )
         room = np.array([memory_limit() // _BYTES_PER_PAIR - len(kept.first)])
         try:
             found = self._workers.map(
@@ -157,7 +158,7 @@ class Search:
             ) from None
         self._listed = Pairs(*map(np.concatenate, zip(kept, *found, strict=True)))
         self._diagonal[nodes] = np.maximum(columns.low[nodes], self._diagonal[nodes])
-        least[nodes] = self._diagonal[nodes] + self._excess[nodes]
+        min_diagonal[nodes] = self._diagonal[nodes] + self._excess[nodes]
 
 
 def relative_widths(pairs: Pairs) -> np.ndarray:

@@ -7,15 +7,11 @@ import numpy as np
 from ...._linalg.chebyshev import Variable, rates_at
 from ...._linalg.resolvent import factorize, no_resolvent
 from ...._runtime.jit import kernel
-from .regions import DISCOUNT, Graph, Region
+from .regions import Graph, Region
+from .tuning import DISCOUNT, RESOLVENT_SHIFT, RESOLVENT_TERMS, STIFF_DEGREE
 
 _EPS = np.finfo(float).eps
 
-# With this shift times t, a resolvent's series gains a digit every three terms.
-_SHIFT = 16.0
-_TYPICAL_TERMS = 30
-# A polynomial of lower degree costs less than trying for a resolvent.
-_STIFF_DEGREE = 60
 # Quadrature for those series: a row of weights for each term.
 _ANGLES = np.pi * (np.arange(64) + 0.5) / 64
 _WEIGHTS = np.cos(np.outer(np.arange(64), _ANGLES)) / 32
@@ -27,14 +23,16 @@ def choose_variable(graph: Graph, region: Region, t: float, error: float) -> Var
     """The resolvent if it saves work, or else the rates themselves."""
     masses, operator = graph.mass[region.nodes], region.operator
     degree = math.sqrt(operator.bound * t * -math.log(error))
-    if degree < _STIFF_DEGREE:
+    if degree < STIFF_DEGREE:
         return Variable(masses, operator, no_resolvent())
     exits = np.zeros(len(masses))
     for row in range(len(masses)):
         for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
             exits[row] += region.exit_weights[link]
     budget = 0.8 * degree * (2 * len(masses) + operator.indptr[-1])
-    resolvent = factorize(operator, masses, exits, _SHIFT / t, _TYPICAL_TERMS, budget)
+    resolvent = factorize(
+        operator, masses, exits, RESOLVENT_SHIFT / t, RESOLVENT_TERMS, budget
+    )
     return Variable(masses, operator, resolvent)
 
 

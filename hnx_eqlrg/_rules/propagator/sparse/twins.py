@@ -5,7 +5,7 @@ classes. On the diagonal, a node adds the heat that has not yet left it.
 
 Nodes whose rows are only proportional, such as the differently weighted leaves of
 a hub, differ in their rate alone. Large families of them are lumped by bins of the
-rate. That blurs their similarities, so bins are split where it matters.
+rate. That adds an error to their similarities, so bins are split where it matters.
 """
 
 import math
@@ -21,10 +21,7 @@ from ...._runtime.jit import kernel
 from ...._runtime.workers import Workers
 from .ordering import nearby_order
 from .regions import Graph, graph_at
-
-# Smaller families are cheap enough as they are.
-_BINNED_FAMILY = 1024
-_SPLIT = 20
+from .tuning import BIN_SPLIT, BINNED_FAMILY
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Quotient:
     rate: np.ndarray
     side: np.ndarray
     # The relative uncertainty that a class's spread of rates adds to a similarity.
-    blur: np.ndarray
+    bin_error: np.ndarray
     # By row of the full network.
     classes: np.ndarray
     member_mass: np.ndarray
@@ -72,7 +69,7 @@ class Twins:
         self._bin_width = np.zeros(network.n_nodes)
         self._label()
         distinct = np.sort(self._family[self._sample])
-        crowded = distinct[_BINNED_FAMILY:]
+        crowded = distinct[BINNED_FAMILY:]
         crowded = crowded[crowded == distinct[: len(crowded)]]
         if crowded.size:
             # Other nodes feel a bin's width only in second order.
@@ -80,9 +77,9 @@ class Twins:
             self._bin_width[binned] = math.sqrt(tol / 10)
             self._label()
 
-    def sharpen(self, rows: np.ndarray) -> None:
+    def split_bins(self, rows: np.ndarray) -> None:
         """Move these rows to narrower bins."""
-        self._bin_width[rows] /= _SPLIT
+        self._bin_width[rows] /= BIN_SPLIT
         self._label()
 
     def quotient(self) -> Quotient:
@@ -93,12 +90,12 @@ class Twins:
         member_rate = connectivity / self._mass
         binned = np.flatnonzero(self._bin_width)
         spread = abs(np.log(member_rate[binned] / rate[classes[binned]]))
-        blur = np.zeros(size)
+        bin_error = np.zeros(size)
         # A similarity changes no faster than a rate does; the 2 is a margin.
-        np.maximum.at(blur, classes[binned], 2 * spread)
+        np.maximum.at(bin_error, classes[binned], 2 * spread)
         side = self._sides[self._sample]
         return Quotient(
-            tuple(links), mass, rate, side, blur, classes, self._mass, member_rate
+            tuple(links), mass, rate, side, bin_error, classes, self._mass, member_rate
         )
 
     def _label(self) -> None:

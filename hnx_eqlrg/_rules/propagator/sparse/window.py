@@ -6,9 +6,9 @@ import math
 import numpy as np
 from numpy.polynomial import chebyshev
 
-# A window covers the times within this factor of its centre.
-SPAN = 1.4
+from .tuning import WINDOW_SPAN
 
+_HALF_WIDTH = math.log(WINDOW_SPAN)
 _GRID = np.linspace(-1, 1, 129)
 
 
@@ -21,7 +21,7 @@ class Window:
     def __init__(self, centre: float, n_points: int) -> None:
         points, self._series = _interpolation(n_points)
         self.centre = centre
-        self.times = centre * SPAN**points
+        self.times = centre * WINDOW_SPAN**points
 
     def resolves(self, trace: np.ndarray, accuracy: float) -> bool:
         """Whether there are enough times to interpolate this trace and its slope."""
@@ -33,7 +33,7 @@ class Window:
 
     def time(self, at: float) -> float:
         """The time at a coordinate. Beyond the window, the centre of the next one."""
-        return self.centre * SPAN ** min(max(at, -1.8), 1.8)
+        return self.centre * WINDOW_SPAN ** min(max(at, -1.8), 1.8)
 
     def weights(self, at: float | np.ndarray) -> list[np.ndarray]:
         """What to multiply values by, for the function and its two derivatives."""
@@ -49,7 +49,7 @@ class Window:
         at = np.interp(0, -excess, _GRID)
         z, slope, _ = (weights @ trace for weights in self.weights(at))
         step = (math.log(z / modes) - slope / z) / self.heat_capacity(trace, at)
-        return float(np.clip(at + step / math.log(SPAN), -1, 1))
+        return float(np.clip(at + step / _HALF_WIDTH, -1, 1))
 
     def heat_capacity(self, trace: np.ndarray, at: float) -> float:
         z, slope, bend = (weights @ trace for weights in self.weights(at))
@@ -68,7 +68,7 @@ def points_for(accuracy: float) -> int:
     """How many times give the slope of one mode well within `accuracy`."""
     for count in range(7, 15, 2):
         # Markov's inequality, from the values to the slope.
-        if _interpolation_error(count) * count**2 / math.log(SPAN) < accuracy / 30:
+        if _interpolation_error(count) * count**2 / _HALF_WIDTH < accuracy / 30:
             return count
     return 15
 
@@ -77,7 +77,7 @@ def points_for(accuracy: float) -> int:
 def _interpolation_error(count: int) -> float:
     window, rates = Window(1.0, count), np.geomspace(0.01, 100, 100)
     fitted = window.weights(_GRID)[0] @ np.exp(-np.outer(window.times, rates))
-    return float(abs(fitted - np.exp(-np.outer(SPAN**_GRID, rates))).max())
+    return float(abs(fitted - np.exp(-np.outer(WINDOW_SPAN**_GRID, rates))).max())
 
 
 @functools.cache
@@ -85,4 +85,4 @@ def _interpolation(count: int) -> tuple[np.ndarray, list[np.ndarray]]:
     """Chebyshev points, and the maps from values there to three series."""
     points = chebyshev.chebpts1(count)
     fit = np.linalg.inv(chebyshev.chebvander(points, count - 1))
-    return points, [chebyshev.chebder(fit, k, 1 / math.log(SPAN)) for k in range(3)]
+    return points, [chebyshev.chebder(fit, k, 1 / _HALF_WIDTH) for k in range(3)]
