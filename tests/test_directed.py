@@ -1,13 +1,16 @@
 """Directed graphs, against Eqs. 1 and 5 computed directly."""
 
+import tracemalloc
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import linalg
+from scipy import linalg, sparse
 
 import hnx_eqlrg as eq
+from hnx_eqlrg._core import stationary
 
 from .networks import assert_same, assert_same_groups
 
@@ -115,3 +118,136 @@ def test_refusals_name_their_fix():
         eq.renormalize(graph)
     assert len(eq.renormalize(eq.largest_component(graph))) == 27
     assert not eq.renormalize(graph, ignore_direction=True).is_directed()
+
+
+def birth_and_death(up, down):
+    """A path with these rates, and its stationary state by detailed balance."""
+    rates = sparse.diags_array([up, down], offsets=[-1, 1])
+    logs = np.append(0, np.cumsum(np.log(up) - np.log(down)))
+    state = np.exp(logs - logs.max())
+    return eq.Network.from_adjacency(rates, directed=True), state / state.mean()
+
+
+def mass_of(net):
+    return eq.laplacian(net)[1]["mass"].to_numpy()
+
+
+@pytest.mark.parametrize("rates", [(1, 1 / 3), (1 / 3, 1)])
+@pytest.mark.parametrize(
+    ("size", "unit"), [(60, 1), (60, 1e-250), (60, 1e250), (620, 1)]
+)
+def test_biased_path_and_its_mirror_image(size, unit, rates):
+    network, state = birth_and_death(*np.outer(rates, np.full(size - 1, unit * 1.0)))
+    np.testing.assert_allclose(mass_of(network), state, rtol=1e-9)
+
+
+@pytest.mark.parametrize("rates", [(1, 1 / 3), (1 / 3, 1)])
+def test_whole_flow_of_a_biased_path(rates):
+    network, _ = birth_and_death(*np.outer(rates, np.ones(59)))
+    assert eq.rg_flow(network)[-1].n_nodes == 1
+
+
+@pytest.mark.parametrize("rates", [(1, 1 / 3), (1 / 3, 1)])
+def test_state_beyond_the_range_of_floats_is_refused(rates):
+    network, _ = birth_and_death(*np.outer(rates, np.ones(2000)))
+    with pytest.raises(eq.AccuracyError, match="than a float holds"):
+        eq.laplacian(network)
+
+
+def test_two_wells_share_the_mass_across_a_barrier_of_280_orders():
+    down = np.repeat([10.0, 0.1], 280)
+    network, state = birth_and_death(np.ones(560), down)
+    np.testing.assert_allclose(mass_of(network), state, rtol=1e-9)
+
+
+def with_known_state(size, degree, decades, seed, bridge=1.0):
+    """Flows round cycles balance, so rates of flow over state have that state."""
+    rng = np.random.default_rng(seed)
+    halves = np.array_split(np.arange(size), 2)
+    cycles = [(rng.permutation(half), 1.0) for half in halves for _ in range(degree)]
+    flows = sum(
+        sparse.csr_array(
+            (np.full(len(c), flow), (c, np.roll(c, 1))), shape=(size, size)
+        )
+        for c, flow in [*cycles, (np.array([0, size - 1]), bridge)]
+    )
+    state = 10 ** (decades * rng.random(size))
+    network = eq.Network.from_adjacency(flows / state, directed=True)
+    return network, state / state.mean()
+
+
+@settings(max_examples=25)
+@given(
+    st.integers(4, 700),
+    st.integers(1, 6),
+    st.sampled_from([0, 3, 100]),
+    st.integers(0, 10**6),
+    st.sampled_from([1, 1e-30]),
+)
+def test_every_entry_of_the_state_is_accurate(size, degree, decades, seed, bridge):
+    network, state = with_known_state(size, degree, decades, seed, bridge)
+    np.testing.assert_allclose(mass_of(network), state, rtol=1e-11)
+
+
+@pytest.mark.parametrize(("bridge", "eliminated"), [(30.0, False), (1e-20, True)])
+def test_iteration_is_trusted_only_where_it_mixes(monkeypatch, bridge, eliminated):
+    calls, eliminate = [], stationary._eliminated
+    monkeypatch.setattr(stationary, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(stationary, "_PER_UPDATE", 3e-8)
+    monkeypatch.setattr(
+        stationary, "_eliminated", lambda *a: calls.append(1) or eliminate(*a)
+    )
+    network, state = with_known_state(200, 5, 8, 0, bridge)
+    np.testing.assert_allclose(mass_of(network), state, rtol=1e-10)
+    assert bool(calls) == eliminated
+
+
+def test_large_sparse_graphs_need_no_square_array():
+    size = 20_000
+    rates = np.random.default_rng(0).uniform(0.5, 2, size)
+    ring = sparse.csr_array((rates, (np.roll(np.arange(size), -1), np.arange(size))))
+    network = eq.Network.from_adjacency(ring, directed=True)
+    tracemalloc.start()
+    mass = mass_of(network)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    np.testing.assert_allclose(mass, 1 / rates / (1 / rates).mean())
+    assert peak < 2000 * size
+    assert eq.coarse_grain(network, [{0, 1}]).n_nodes == size - 1
+    assert eq.structure(network)["n_nodes"].item() == size
+
+
+def test_front_moves_along_a_lattice():
+    links = nx.to_scipy_sparse_array(nx.grid_2d_graph(100, 20))
+    state = 10 ** (50 * np.random.default_rng(0).random(2000))
+    network = eq.Network.from_adjacency(links / state, directed=True)
+    np.testing.assert_allclose(mass_of(network), state / state.mean(), rtol=1e-11)
+
+
+def test_many_components_and_isolated_nodes():
+    parts = [random_digraph(size, size) for size in (2, 3, 7, 40) * 30]
+    graph = nx.disjoint_union_all([*parts, nx.empty_graph(1, nx.DiGraph)])
+    expected = [len(part) * generator_and_state(part)[1] for part in parts[:4]] * 30
+    np.testing.assert_allclose(mass_of(graph), np.concatenate([*expected, [1]]))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda net, **o: eq.find_supernodes(net, **o).labels,
+        lambda net, **o: eq.threshold_supernodes(net, 1.0, **o).labels,
+        lambda net, **o: eq.truncated_propagator(net, 1.0, 1.0, **o),
+        lambda net, **o: eq.laplacian(net, **o)[0].toarray(),
+        lambda net, **o: eq.structure(net, **o).to_numpy(),
+        lambda net, **o: eq.thermodynamics(net, 1.0, **o).to_numpy(),
+        lambda net, **o: nx.to_numpy_array(eq.coarse_grain(net, [{0, 1}], **o)),
+    ],
+)
+def test_advice_to_ignore_direction_can_be_followed(function):
+    graph = nx.path_graph(6, nx.DiGraph)
+    graph.add_edge(2, 0)
+    with pytest.raises(ValueError, match=r"keeps 3 of the 6 .* ignore_direction=True"):
+        function(graph)
+    np.testing.assert_array_equal(
+        function(graph, ignore_direction=True), function(graph.to_undirected())
+    )

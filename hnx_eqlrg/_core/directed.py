@@ -1,13 +1,13 @@
 """Direction: from rates to masses and equilibrium flows, or dropped on request."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from .annotations import shared_properties
-from .arrays import entry_rows, first_of_groups, without_diagonal
+from .arrays import entry_rows
 from .errors import AccuracyError
 from .network import (
     Network,
@@ -17,6 +17,7 @@ from .network import (
     describe,
     replaced,
 )
+from .stationary import stationary_state
 
 # The incidence property of a directed hypergraph, and the ends that each value means.
 DIRECTION = "direction"
@@ -30,21 +31,26 @@ DIRECTIONS = {
 _BALANCE_TOLERANCE = 1e-8
 
 
-def in_equilibrium(network: Network) -> Network:
+def in_equilibrium(
+    network: Network, check: Callable[[Network], None] | None = None
+) -> Network:
     """The network with its stationary state as masses and its flows as weights.
 
     Each component keeps its share of the nodes as its share of the mass.
-    Undirected networks are in that form already.
+    Undirected networks are in that form already. A directed graph that `check` would
+    refuse is refused before the work.
     """
     if _is_directed_hypergraph(network):
         raise ValueError(
             f"This hypergraph's incidences have a {DIRECTION!r}, and the method has no "
-            "directed form for hypergraphs. Pass ignore_direction=True to as_network, "
-            "renormalize or rg_flow to treat it as undirected."
+            "directed form for hypergraphs. Pass ignore_direction=True to treat it as "
+            "undirected."
         )
     if not network.directed:
         return network
     components = _strong_components(network)
+    if check:
+        check(network)
     if carries_mass(network):
         if (row := _unbalanced(network.adjacency)) is not None:
             raise ValueError(
@@ -53,13 +59,15 @@ def in_equilibrium(network: Network) -> Network:
                 "Remove the property eqlrg_mass to have the weights read as rates."
             )
         return network
-    mass = _stationary_state(without_diagonal(network.adjacency), components)
+    mass = stationary_state(network.adjacency, components)
     flows = network.adjacency.copy()
     flows.data *= mass[flows.indices]
-    if not (mass > 0).all() or _unbalanced(flows) is not None:
+    smallest = np.minimum(mass.min(), flows.data.min(initial=1))
+    if not smallest >= np.finfo(float).tiny or _unbalanced(flows) is not None:
         raise AccuracyError(
-            "The stationary state of this directed graph spans too many orders of "
-            "magnitude to be computed. Remove the nodes that are almost never reached."
+            "The stationary state of this directed graph spans more orders of "
+            "magnitude than a float holds. Remove the nodes that are almost never "
+            "reached, or pass ignore_direction=True."
         )
     return replaced(network, adjacency=flows, mass=mass)
 
@@ -106,22 +114,11 @@ def _strong_components(network: Network) -> np.ndarray:
         raise ValueError(
             "Each component of a directed graph must be strongly connected, but no "
             f"path leads back along the edge {source!r} -> {target!r}. "
-            "Use largest_component(net) first."
+            "Use largest_component(net) first, which keeps "
+            f"{np.bincount(components).max():,} of the {network.n_nodes:,} nodes, or "
+            "pass ignore_direction=True."
         )
     return components
-
-
-def _stationary_state(rates: sparse.csr_array, components: np.ndarray) -> np.ndarray:
-    # Fixing one node of each component at 1 makes the balance equations regular.
-    free = np.ones(len(components), dtype=bool)
-    free[first_of_groups(components, free)] = False
-    state = np.ones(len(components))
-    if free.any():
-        generator = (sparse.diags_array(rates.sum(axis=0)) - rates).tocsr()[free]
-        inflow = -generator[:, ~free].sum(axis=1)
-        state[free] = spsolve(generator[:, free].tocsc(), inflow)
-    means = np.bincount(components, state) / np.bincount(components)
-    return state / means[components]
 
 
 def _unbalanced(flows: sparse.csr_array) -> int | None:

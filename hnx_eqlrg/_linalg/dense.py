@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from scipy import linalg
 
-from .._core.network import Network
+from .._core.network import Network, components_of
 from .._runtime.interruption import in_child_process
 from .._runtime.memory import dense_fits, memory_limit
 
@@ -86,11 +86,7 @@ def positive_propagator(laplacian: np.ndarray, t: float) -> np.ndarray:
 def size_refusal(network: Network, arrays: int, fix: str) -> str | None:
     """Why a job with so many square `arrays` cannot run, if it cannot."""
     if network.directed and network.n_nodes > MAX_DIRECTED_NODES:
-        return (
-            f"Directed graphs are limited to {MAX_DIRECTED_NODES:,} nodes, because "
-            f"only the dense engine handles them; this one has {network.n_nodes:,}. "
-            "Take a part of it, or pass ignore_direction=True."
-        )
+        return _directed_refusal(network.n_nodes)
     if not dense_fits(network.n_nodes, arrays):
         return (
             f"A dense calculation on {network.n_nodes:,} nodes needs about "
@@ -104,3 +100,18 @@ def check_size(network: Network, arrays: int, fix: str) -> None:
     """Refuse a dense job before it allocates its square `arrays`."""
     if reason := size_refusal(network, arrays, fix):
         raise ValueError(reason)
+
+
+def check_directed_size(network: Network) -> None:
+    """Refuse a directed graph with more nodes to merge than the dense engine takes."""
+    sizes = np.bincount(components_of(network)[1])
+    if network.directed and (size := sizes[sizes > 1].sum()) > MAX_DIRECTED_NODES:
+        raise ValueError(_directed_refusal(size))
+
+
+def _directed_refusal(size: int) -> str:
+    return (
+        f"The propagator and the spectrum of a directed graph are dense, and limited "
+        f"to {MAX_DIRECTED_NODES:,} nodes; this one has {size:,}. Coarsen it with "
+        "rule='spectral', take a part of it, or pass ignore_direction=True."
+    )
