@@ -1,6 +1,7 @@
 """The null space of an undirected Laplacian: a constant on each component."""
 
 import numpy as np
+from scipy import sparse
 
 from .._core.network import Network, components_of
 
@@ -12,10 +13,11 @@ class Equilibrium:
         self.count, self._components = components_of(network)
         totals = np.bincount(self._components, network.mass)
         self._shares = network.mass / totals[self._components]
+        starts = np.arange(network.n_nodes + 1)
+        self._means = sparse.csc_array((self._shares, self._components, starts))
 
     def removed(self, densities: np.ndarray) -> np.ndarray:
         """The part that decays."""
         if self.count == 1:
             return densities - (densities @ self._shares)[:, None]
-        means = [np.bincount(self._components, row * self._shares) for row in densities]
-        return densities - np.array(means)[:, self._components]
+        return (densities.T - (self._means @ densities.T)[self._components]).T

@@ -18,39 +18,47 @@ def slowest(network: Network, count: int, tol: float) -> tuple[np.ndarray, np.nd
     `tol` bounds the squared relative residual.
     """
     solver, equilibrium = Solver(network), Equilibrium(network)
-    mass = network.mass
+    mass = network.mass[:, None]
     # Spare vectors speed up the last of those wanted.
-    size = min(count + min(count - 1, 8), network.n_nodes - equilibrium.count)
-    # Rows: the best vectors so far, the preconditioned residuals, the last moves.
-    basis = np.zeros((3 * size, network.n_nodes))
-    images = np.zeros_like(basis)
-    best, fresh, moves = (slice(k * size, (k + 1) * size) for k in range(3))
+    size = min(count + min(count - 1, 6), network.n_nodes - equilibrium.count)
+    # Columns: the best vectors so far, the last moves, the preconditioned residuals.
+    basis, spare = np.zeros((2, network.n_nodes, 3 * size))
+    best, moves, fresh = (slice(k * size, (k + 1) * size) for k in range(3))
     start = np.random.default_rng(0).standard_normal((size, network.n_nodes))
-    basis[fresh] = equilibrium.removed(start)
+    basis[:, moves] = start = equilibrium.removed(start / np.sqrt(network.mass)).T
+    basis[:, fresh] = equilibrium.removed(solver.precondition(start * mass).T).T
     for _ in range(_MAX_ITERATIONS):
-        images[fresh] = solver.apply(basis[fresh])
-        mixing = _ritz_vectors(basis @ images.T, (basis * mass) @ basis.T, size)
-        basis[moves] = mixing[:, size:] @ basis[size:]
-        images[moves] = mixing[:, size:] @ images[size:]
-        basis[best] = equilibrium.removed(mixing[:, best] @ basis[best] + basis[moves])
-        images[best] = solver.apply(basis[best])
-        weighted = basis[best] * mass
-        energies = np.einsum("kn,kn->k", basis[best], images[best])
-        norms = np.einsum("kn,kn->k", basis[best], weighted)
-        residuals = images[best] - (energies / norms)[:, None] * weighted
-        basis[fresh] = equilibrium.removed(solver.precondition(residuals))
-        errors = np.einsum("kn,kn->k", residuals, basis[fresh]) / energies
+        energy = basis.T @ solver.apply(basis, out=spare)
+        overlap = basis.T @ np.multiply(basis, mass, out=spare)
+        mixing = np.tile(_ritz_vectors(energy, overlap, size), 2)
+        mixing[best, moves] = 0
+        np.matmul(basis, mixing, out=spare[:, : 2 * size])
+        basis, spare = spare, basis
+        vectors = basis[:, best] = equilibrium.removed(basis[:, best].T).T
+        residuals, weighted = solver.apply(vectors), vectors * mass
+        energies, norms = _dots(vectors, residuals), _dots(vectors, weighted)
+        weighted *= energies / norms
+        residuals -= weighted
+        guesses = basis[:, fresh] = equilibrium.removed(
+            solver.precondition(residuals).T
+        ).T
+        errors = _dots(residuals, guesses) / energies
         if (abs(errors[:count]) <= tol).all():
-            vectors = basis[:count] * np.sqrt(mass / norms[:count, None])
-            return (energies / norms)[:count], vectors.T
+            return (energies / norms)[:count], (vectors * np.sqrt(mass / norms))[
+                :, :count
+            ]
     raise AccuracyError(
         "The slowest eigenvalues did not converge. Ask for fewer modes, cap extreme "
         "weights, or leave them out with summary(spectrum=False)."
     )
 
 
+def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("nk,nk->k", a, b)
+
+
 def _ritz_vectors(energy: np.ndarray, overlap: np.ndarray, count: int) -> np.ndarray:
-    """Rows of coefficients with the least energy per overlap.
+    """Columns of coefficients with the least energy per overlap.
 
     Solved for the largest 1/λ, which keeps the relative accuracy of a small λ.
     """
@@ -62,4 +70,4 @@ def _ritz_vectors(energy: np.ndarray, overlap: np.ndarray, count: int) -> np.nda
     independent = values > 1e-11
     whitening = scale[:, None] * vectors[:, independent] / np.sqrt(values[independent])
     _, vectors = np.linalg.eigh(whitening.T @ overlap @ whitening)
-    return (whitening @ vectors[:, ::-1][:, :count]).T
+    return whitening @ vectors[:, ::-1][:, :count]

@@ -20,7 +20,7 @@ _MAX_ITERATIONS = 1000
 
 
 class Solver:
-    """Products and solutions with `K = diag(q) - A + shift M`; vectors are rows."""
+    """Products and solutions with `K = diag(q) - A + shift M`; vectors are columns."""
 
     def __init__(self, network: Network, shift: float = 0.0) -> None:
         self._links = without_diagonal(network.adjacency)
@@ -41,17 +41,22 @@ class Solver:
             np.random.default_rng(0),
         )
 
-    def apply(self, vectors: np.ndarray) -> np.ndarray:
-        links = self._links
-        return _apply(links.indptr, links.indices, links.data, self._leak, vectors)
+    def apply(self, vectors: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        links, vectors = self._links, np.ascontiguousarray(vectors)
+        out = np.empty_like(vectors) if out is None else out
+        _apply(links.indptr, links.indices, links.data, self._leak, vectors, out)
+        return out
 
     def precondition(self, vectors: np.ndarray) -> np.ndarray:
         """Roughly `K⁻¹ vectors`, up to a constant on each component without shift."""
-        return _substitute(*self._factor, vectors)
+        padded = np.zeros((len(vectors) + 1, vectors.shape[1]))
+        padded[:-1] = vectors
+        _substitute(*self._factor, padded)
+        return padded[:-1]
 
     def solve(self, vector: np.ndarray, rtol: float) -> np.ndarray:
         """`K⁻¹ vector` by conjugate gradients, to `rtol` in the norm of `K`."""
-        residual = vector[None].copy()
+        residual = vector[:, None].copy()
         solution, direction = np.zeros_like(residual), np.zeros_like(residual)
         first = previous = None
         for _ in range(_MAX_ITERATIONS):
@@ -59,7 +64,7 @@ class Solver:
             energy = np.vdot(residual, guess)
             first = energy if first is None else first
             if energy <= rtol**2 * first:
-                return solution[0]
+                return solution[:, 0]
             direction = guess + (energy / previous if previous else 0) * direction
             image = self.apply(direction)
             step, previous = energy / np.vdot(direction, image), energy
@@ -77,18 +82,18 @@ def _apply(
     indices: np.ndarray,
     weight: np.ndarray,
     leak: np.ndarray,
-    vectors: np.ndarray,
-) -> np.ndarray:
-    result = np.empty_like(vectors)
-    for k in range(len(vectors)):
-        x = vectors[k]
-        for node in range(len(x)):
-            total = leak[node] * x[node]
-            for link in range(indptr[node], indptr[node + 1]):
+    x: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    width = x.shape[1]
+    for node in range(len(x)):
+        for k in range(width):
+            out[node, k] = leak[node] * x[node, k]
+        for link in range(indptr[node], indptr[node + 1]):
+            other, strength = np.uintp(indices[link]), weight[link]
+            for k in range(width):
                 # Differences first, or slow modes would drown in rounding.
-                total += weight[link] * (x[node] - x[indices[link]])
-            result[k, node] = total
-    return result
+                out[node, k] += strength * (x[node, k] - x[other, k])
 
 
 @kernel
@@ -165,21 +170,28 @@ def _substitute(
     starts: np.ndarray,
     others: np.ndarray,
     shares: np.ndarray,
-    vectors: np.ndarray,
-) -> np.ndarray:
-    size = len(order)
-    result, x = np.empty_like(vectors), np.zeros(size + 1)
-    for k in range(len(vectors)):
-        for node in range(size):
-            x[node] = vectors[k, node]
-        for turn, node in enumerate(order):
-            for entry in range(starts[turn], starts[turn + 1]):
-                x[others[entry]] += shares[entry] * x[node]
-        x[size] = 0
-        for turn in range(size - 1, -1, -1):
-            node = order[turn]
-            value = x[node] / totals[turn] if totals[turn] else 0.0
-            for entry in range(starts[turn], starts[turn + 1]):
-                value += shares[entry] * x[others[entry]]
-            x[node] = result[k, node] = value
-    return result
+    x: np.ndarray,
+) -> None:
+    """Solve in place. The last row of `x` is the node that is held at zero."""
+    size, width = len(order), x.shape[1]
+    # A row of its own, which the compiler knows to overlap no other.
+    own = np.empty(width)
+    for turn in range(size):
+        node = np.uintp(order[turn])
+        for k in range(width):
+            own[k] = x[node, k]
+        for entry in range(starts[turn], starts[turn + 1]):
+            other, share = np.uintp(others[entry]), shares[entry]
+            for k in range(width):
+                x[other, k] += share * own[k]
+    x[size] = 0
+    for turn in range(size - 1, -1, -1):
+        node, scale = np.uintp(order[turn]), 1 / totals[turn] if totals[turn] else 0.0
+        for k in range(width):
+            own[k] = scale * x[node, k]
+        for entry in range(starts[turn], starts[turn + 1]):
+            other, share = np.uintp(others[entry]), shares[entry]
+            for k in range(width):
+                own[k] += share * x[other, k]
+        for k in range(width):
+            x[node, k] = own[k]

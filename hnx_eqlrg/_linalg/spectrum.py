@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._core.network import Network, components_of, replaced
-from .dense import check_size
+from .dense import check_size, eigvals
 
 # Up to here, all eigenvalues cost less than an iteration for a few.
 _SMALL = 600
@@ -15,9 +15,7 @@ _SMALL = 600
 def eigenvalues(network: Network) -> np.ndarray:
     """All eigenvalues by increasing real part, with an exact zero per component."""
     check_size(network, 3, "Use method='stochastic', or a coarser level.")
-    solve = linalg.eigvals if network.directed else linalg.eigvalsh
-    rates = solve(network.laplacian.toarray())
-    rates = rates[np.argsort(rates.real, kind="stable")]
+    rates = eigvals(network.laplacian.toarray(), symmetric=not network.directed)
     rates[: components_of(network)[0]] = 0
     return rates
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._core.network import Network
 from .._core.options import StepOptions
-from . import propagator
+from . import propagator, spectral
 from .contract import Merging, Request
 
 
@@ -17,4 +17,5 @@ class Rule(NamedTuple):
 
 RULES = {
     "propagator": Rule(propagator.check, propagator.merge),
+    "spectral": Rule(spectral.check, spectral.merge),
 }

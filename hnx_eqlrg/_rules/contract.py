@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.options import StepOptions
+
 
 class Request(NamedTuple):
     """Make `merges` joins, and no more on a side than its `room`.
@@ -27,6 +29,10 @@ class Merging(NamedTuple):
     t_c: float = math.nan
     cut: float = math.nan
     engine: str | None = None
+
+
+def has_side_target(options: StepOptions) -> bool:
+    return options["n_vertices"] is not None or options["n_hyperedges"] is not None
 
 
 def full_step(n_nodes: int, f: float) -> int:

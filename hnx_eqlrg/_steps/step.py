@@ -7,7 +7,7 @@ from .._core.hierarchy import Step
 from .._core.network import Network, components_of, sides_of, subnetwork
 from .._core.options import StepOptions
 from .._rules import RULES
-from .._rules.contract import Request, full_step
+from .._rules.contract import Request, full_step, has_side_target
 
 
 def find_step(network: Network, options: StepOptions, n_original: int) -> Step | None:
@@ -48,10 +48,6 @@ def side_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
     count, components = components_of(network)
     sizes = np.bincount(2 * components + sides_of(network), minlength=2 * count)
     return components, sizes.reshape(count, 2)
-
-
-def has_side_target(options: StepOptions) -> bool:
-    return options["n_vertices"] is not None or options["n_hyperedges"] is not None
 
 
 def final_sides(counts: np.ndarray, options: StepOptions) -> np.ndarray:

@@ -9,8 +9,8 @@ import numpy as np
 from .._core.network import Network
 from .._core.options import StepOptions, StopOptions, changed
 from .._linalg.spectrum import slow_modes, symmetric_part
-from .._rules.contract import full_step
-from .step import final_sides, has_side_target, side_counts
+from .._rules.contract import full_step, has_side_target
+from .step import final_sides, side_counts
 
 
 def targets_in(options: Mapping[str, Any]) -> list[str]:

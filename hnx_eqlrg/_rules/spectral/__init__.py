@@ -1,0 +1,54 @@
+"""The spectral rule: merge the nodes that least raise the slowest eigenvalues.
+
+docs/method.md derives the cost of a merge. Numba is imported only to merge.
+"""
+
+import math
+
+import numpy as np
+
+from ..._core.coarsen import coarsen, partition_of
+from ..._core.network import Network, sides_of
+from ..._core.options import RuleOptions, StepOptions, changed
+from ..._linalg.spectrum import symmetric_part
+from ..._runtime.threads import blas_threads
+from ..contract import Merging, Request, full_step, has_side_target
+from . import tuning
+
+_FOR_THE_PROPAGATOR = ("kappa", "engine", "tol")
+
+
+def check(options: StepOptions) -> None:
+    for name in changed(RuleOptions, options):
+        if name in _FOR_THE_PROPAGATOR:
+            raise ValueError(
+                f"{name} belongs to the propagator rule, and has no meaning with "
+                "rule='spectral'. Omit it."
+            )
+
+
+def merge(network: Network, request: Request, options: StepOptions) -> Merging:
+    """Merge the cheapest pairs, in rounds that each start from fresh modes."""
+    from .embedding import embed
+    from .matching import cheapest_pairs
+
+    merges, room = request.merges, np.array(request.room)
+    if has_side_target(options):
+        # Or the side whose merges are cheaper would reach its target first, and alone.
+        sizes = np.bincount(sides_of(network), minlength=2).tolist()
+        room = np.minimum(room, [full_step(size, options["f"]) for size in sizes])
+        merges = int(room.sum())
+    network, labels = symmetric_part(network), np.arange(network.n_nodes)
+    affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
+    per_round = math.ceil(merges / min(max(affordable, 1), tuning.MOST_ROUNDS))
+    # More threads would change the rounding, and gain little on such thin matrices.
+    with blas_threads(1):
+        while True:
+            embedding = embed(network, options["n_modes"])
+            groups = cheapest_pairs(embedding, min(merges, per_round), room)
+            merges -= network.n_nodes - int(groups.max() + 1)
+            if not merges:
+                return Merging(groups[labels])
+            partition = partition_of(network, groups)
+            labels = partition.parent[labels]
+            network = coarsen(network, partition, "equilibrium")

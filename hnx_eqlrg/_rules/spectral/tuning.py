@@ -1,0 +1,39 @@
+"""The spectral rule's constants, each with what it trades.
+
+They were set with the sections `spectral_error`, `spectral_groups` and `spectral_speed`
+of examples/benchmark.py.
+"""
+
+# The squared relative residual of the modes. Tighter costs iterations, and looser
+# shows where the error of a level is itself this small.
+MODE_TOLERANCE = 1e-3
+
+# A step is made in up to this many rounds, each with fresh modes. Three give an error
+# about 5% below that of one, so a level takes as many as fit within this many links.
+MOST_ROUNDS = 3
+LINKS_PER_STEP = 75_000
+
+# Random walks of this many hops tell communities apart where no slow mode does. Longer
+# ones are less noisy, but blur small communities. More of them only cost time.
+WALK_HOPS = 4
+WALKS = 16
+# What stays put in a graph's walk, so that neighbours end up alike.
+LAZINESS = 0.3
+
+# The price of a merge per product of the two shares of the mass: a fixed part, and one
+# per squared distance between the walks. Higher gives groups that are more even and
+# closer to communities, and raises the error of levels with a few dozen nodes.
+SIZE_PRICE = 1.0
+WALK_PRICE = 10.0
+
+# Each node's neighbours are sorted along this many random directions among the modes
+# and among the walks, and each is tried with this many before it. More of any finds
+# slightly cheaper pairs, in proportionally more time.
+MODE_DIRECTIONS = 3
+WALK_DIRECTIONS = 1
+WINDOW = 2
+# The cheapest partners that a node keeps, in case its best is taken.
+PARTNERS = 4
+
+# The relative disturbance that breaks ties: far above rounding, far below any error.
+JITTER = 1e-5
