@@ -1,16 +1,25 @@
-"""HIF, GraphML and Benson's layout."""
+"""HIF, GraphML and Benson's layout, and what holds for every file."""
 
+import decimal
+import errno
+import fractions
 import gzip
+import itertools
 import json
+import os
+import tracemalloc
 import warnings
 
 import hypernetx as hnx
 import jsonschema
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 import xgi
 
 import hnx_eqlrg as eq
+from hnx_eqlrg._io import values
 
 from .networks import assert_same, incidences
 from .varied import varied_graph, varied_hypergraph
@@ -22,6 +31,8 @@ from .varied import varied_graph, varied_hypergraph
     [
         (varied_graph, "net.graphml"),
         (lambda: nx.cycle_graph(12, nx.DiGraph), "net.graphml"),
+        (varied_graph, "net.gml"),
+        (lambda: nx.cycle_graph(12, nx.DiGraph), "net.gexf"),
         (varied_hypergraph, "net.json"),
         (lambda: incidences(eq.generators.ba_hypergraph(20)), "net.hif"),
     ],
@@ -189,3 +200,140 @@ def test_no_break_space_in_a_list_is_not_guessed(tmp_path):
         eq.read(path)
     eq.write(eq.read(path, delimiter=" "), path)
     assert sorted(eq.read(path).nodes) == ["Ann\xa0Li", "Bob"]
+
+
+@pytest.mark.parametrize("scope", ['for="all"', 'for="edge"', ""])
+@pytest.mark.parametrize("name", ["weight", "Weight"])
+def test_graphml_weight_keys(tmp_path, scope, name):
+    text = f"""<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+    <key id="w" {scope} attr.name="{name}" attr.type="double"><default>5</default></key>
+    <graph edgedefault="undirected"><node id="a"/><node id="b"/><node id="c"/>
+    <edge source="a" target="b"/>
+    <edge source="b" target="c"><data key="w">2</data></edge>
+    </graph></graphml>"""
+    (path := tmp_path / "g.graphml").write_text(text)
+    assert [w for *_, w in eq.read(path).edges(data="weight")] == [5, 2]
+    path.write_text(text.replace(' target="b"', ""))
+    with pytest.raises(ValueError, match="edge in line 4 has no target"):
+        eq.read(path)
+
+
+@pytest.mark.parametrize("as_network", [True, False])
+def test_simplicial_complex_stays_one_until_it_is_merged(tmp_path, as_network):
+    path = tmp_path / "a.json"
+    incidences = [{"edge": 0, "node": node} for node in "abc"]
+    path.write_text(json.dumps({"network-type": "asc", "incidences": incidences}))
+    net = eq.read(path, as_network=as_network)
+    for written, kind in [(net, "asc"), (eq.renormalize(net), "undirected")]:
+        eq.write(written, path)
+        document = json.loads(path.read_text())
+        assert (document["network-type"], document["metadata"]) == (kind, {})
+
+
+def test_name_as_long_as_the_file_system_allows(tmp_path):
+    path = tmp_path / ("网" * 80 + ".graphml")
+    eq.write(nx.Graph(["ab"]), path)
+    assert sorted(eq.read(path)) == ["a", "b"]
+
+
+@pytest.mark.parametrize("call", ["fsync", "replace"])
+@pytest.mark.parametrize("had_files", [True, False])
+def test_full_disk_leaves_all_of_bensons_files_as_they_were(
+    tmp_path, monkeypatch, call, had_files
+):
+    path, real = tmp_path / "x-nverts.txt", getattr(os, call)
+    if had_files:
+        eq.write({0: [1, 2]}, path)
+    before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    for failing in itertools.count():
+        calls = itertools.count()
+
+        def flaky(*args, failing=failing, calls=calls):
+            if next(calls) == failing:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return real(*args)
+
+        monkeypatch.setattr(os, call, flaky)
+        try:
+            eq.write({0: [1, 2, 3], 1: [3, 4]}, path)
+            break
+        except OSError:
+            assert {f.name: f.read_bytes() for f in tmp_path.iterdir()} == before
+    assert failing >= 4
+    assert len(list(tmp_path.iterdir())) == 4
+    assert_same(eq.read(path, as_network=True), {0: [1, 2, 3], 1: [3, 4]})
+
+
+@pytest.mark.parametrize("stale", ["x-times.txt", "x-simplices.txt.gz"])
+def test_stale_sibling_stops_the_write(tmp_path, stale):
+    eq.write({0: [1, 2]}, tmp_path / "x-nverts.txt")
+    (tmp_path / stale).write_text("1\n")
+    with pytest.raises(FileExistsError, match=stale):
+        eq.write({0: [1, 2, 3]}, tmp_path / "x-nverts.txt")
+    assert (tmp_path / "x-nverts.txt").read_text() == "2\n"
+
+
+def read_value(folder, value):
+    document = {"incidences": [], "metadata": {"value": value}}
+    (folder / "a.json").write_text(json.dumps(document))
+    tracemalloc.start()
+    try:
+        return eq.read(folder / "a.json", as_network=True)._annotations.network["value"]
+    finally:
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 2 * 10**7
+
+
+@pytest.mark.parametrize(
+    ("kind", "parts"),
+    [
+        ("numpy", ["<U500000000", "a"]),
+        ("numpy", ["<U500000000", []]),
+        ("numpy", ["|S2000000000", {"eqlrg:bytes": "61"}]),
+        ("numpy", ["|V2000000000", {"eqlrg:bytes": "61"}]),
+        ("numpy", ["<U60000", ["a"] * 9000]),
+        ("numpy", ["(20000,20000)f8", 1]),
+        ("numpy", ["f8,(20000,20000)f8", 1]),
+        ("numpy", [{"eqlrg:tuple": ["f8", 10**9]}, 1]),
+        ("numpy", [{"names": ["a"], "formats": ["u1"], "itemsize": 2 * 10**9}, 1]),
+        ("numpy", ["<i8", {"eqlrg:decimal": "1e999999"}]),
+        ("decimal", "1e999999999"),
+        ("fraction", ["1e999999999"]),
+        ("fraction", [{"eqlrg:decimal": "1e999999"}]),
+        ("pandas.Timestamp", ["2020-01-01T00:00+00:00", "dateutil/some/file"]),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_small_value_cannot_ask_for_much(tmp_path, kind, parts):
+    with pytest.raises(ValueError, match=r"too large|not a valid typed value"):
+        read_value(tmp_path, {f"eqlrg:{kind}": parts})
+
+
+def test_one_long_text_does_not_widen_all_the_others(tmp_path):
+    texts = ["a" * 50_000, *"b" * 9000]
+    assert read_value(tmp_path, {"eqlrg:numpy": ["<U50000", texts]}).tolist() == texts
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        np.array([["a", "bc"], ["", "d"]], dtype="U40"),
+        np.array([b"ab", b"c"]),
+        np.array([1 + 2j, np.inf]),
+        np.array([1, "a", None], dtype=object),
+        np.array(["2020-01-02", "NaT"], dtype="M8[D]"),
+        np.array([1, 2], dtype="m8[ns]"),
+        np.zeros((2, 0), dtype=bool),
+        np.datetime64("2020-01-02T03:04", "10s"),
+        np.void(b"ab"),
+        np.float32(0.1),
+        fractions.Fraction(1, 3),
+        decimal.Decimal("-1.10e-400"),
+        pd.Timestamp("2020-01-02", tz="Asia/Seoul"),
+    ],
+    ids=repr,
+)
+def test_ordinary_values_keep_their_type(tmp_path, value):
+    back = read_value(tmp_path, values.encode(value))
+    assert repr(back) == repr(value)

@@ -1,6 +1,7 @@
 """Tables and lists, as people really save them."""
 
 import gzip
+import io
 
 import networkx as nx
 import openpyxl
@@ -237,9 +238,139 @@ def test_direction_is_never_lost_or_invented(read, tmp_path):
 def test_weights_are_not_ignored_silently(read):
     with pytest.warns(UserWarning, match="Weight .kg.' is not used"):
         read(CLEAN.replace("weight", "Weight (kg)"))
-    with pytest.warns(UserWarning, match="'Weight' is not used"):
-        eq.as_network(
-            EXPECTED.rename(columns=str.title), edge_col="Edges", node_col="Nodes"
-        )
+    with pytest.warns(UserWarning, match="'share' is not used"):
+        read(CLEAN.replace("weight", "share"))
     with pytest.warns(UserWarning, match="not asked for"):
         read("a,b\nb,c,4\n", source_col=0, target_col=1)
+
+
+def test_count_is_the_weight_unless_there_is_a_better_one(read):
+    assert_same(read(CLEAN.replace("weight", "Count")), EXPECTED)
+    assert read("edges,nodes,count,w\nx,a,5,2\n").incidence.data.tolist() == [2]
+    assert read("edges,nodes,count\nx,a,many\n").incidence.data.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "weights"),
+    [
+        ("a,b,1 b,a,1 b,c,2 c,b,2", [1, 2]),
+        ("a,b,1 b,a,1 a,a,3", [3, 1]),
+        ("a,b,1 b,a,1 a,b,1 b,a,1", [2]),
+        ("a,b,1 b,a,1 b,c,2", [2, 2]),
+        ("a,b,1 b,a,2", [3]),
+        ("a,b,1 a,b,1", [2]),
+        ("a,b,1 b,c,1 c,b,1 c,a,1", [1, 1, 2]),
+    ],
+)
+def test_table_that_mirrors_every_pair_counts_each_once(read, rows, weights):
+    text = "source,target,weight\n" + rows.replace(" ", "\n")
+    for net in (read(text), pd.read_csv(io.StringIO(text))):
+        assert [w for *_, w in eq.to_networkx(net).edges(data="weight")] == weights
+    assert read(text, directed=True).directed
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 0.5\n2 3 1.5\n3 1 2.5\n",
+        "a,b,4\nb,c,5\nc,a,6\n",
+        "1\t2\n2\t3\n3\t1\n",
+        "1 2 1 999\n2 3 1 998\n3 1 1 997\n",
+    ],
+)
+def test_list_that_may_be_edges_says_so(read, text):
+    with pytest.warns(UserWarning, match="format='edges'"):
+        assert read(text, "a.txt").incidence.shape[1] == 3
+    assert read(text, "a.txt", format="list").is_hypergraph
+    assert read(text, "a.txt", format="edges").n_nodes == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "vertices"),
+    [
+        ("a b c\nb d\nSmith,J d\n", ["Smith,J", "a", "b", "c", "d"]),
+        ("a b c\nb d\nx;y d\n", ["a", "b", "c", "d", "x;y"]),
+        ("a b c\nb d\na\td\n", ["a", "b", "c", "d"]),
+        ("A Li\nB Li\nA Li,C Wu\n", ["A Li", "B Li", "C Wu"]),
+        ("% three groups\na b c\n%\nb d\n// the end\n", ["a", "b", "c", "d"]),
+        ("% one, two\na b c # three, four\nb d\n", ["a", "b", "c", "d"]),
+        ("# one hyperedge per line\n%\t%a\n", ["%", "%a"]),
+    ],
+)
+def test_stray_mark_or_comment_does_not_change_a_list(read, text, vertices):
+    nodes = read(text, "a.txt").nodes
+    assert nodes["id"][nodes["kind"] == "vertex"].tolist() == vertices
+
+
+def test_doubts_about_a_list_are_named(read):
+    with pytest.warns(UserWarning, match="'a b c' is one vertex.*delimiter=' '"):
+        read("a b c\nSmith,J a\n", "a.txt")
+    with pytest.raises(ValueError, match="comments=False"):
+        read("%three groups\na b c\n", "a.txt")
+
+
+def test_percent_comments_in_a_table(read):
+    assert_same(read("% made by hand\n% " + CLEAN + "% the end\n"), EXPECTED)
+    assert_same(
+        read("% two nodes\na b\n", source_col=0, target_col=1), nx.Graph(["ab"])
+    )
+
+
+@pytest.mark.parametrize("cell", ["A2", "B2", "C2", "D2"])
+def test_spreadsheet_error_is_reported_as_one(tmp_path, cell):
+    workbook, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    for row in [["edges", "nodes", "weight", "note"], ["x", "a", 1, "b"]]:
+        workbook.active.append(row)
+    workbook.active[cell] = "#N/A"
+    workbook.save(path)
+    with pytest.raises(ValueError, match=f"cell {cell} holds the .* error #N/A"):
+        eq.read(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", ",p,q,r\na,1.5,0,2\nb,0,3,\n"),
+        ("a.csv", "plant,p,q,r\na,1.5,0,2\nb,0,3,0\n"),
+        ("a.csv", "Visits\n;p;q;r\na;1,5;0;2\nb;0;3;0\n"),
+        ("a.txt", '"p" "q" "r"\n"a" 1.5 0 2\n"b" 0 3 0\n'),
+        ("a.txt", "\tp\tq\tr\na\t1.5\t0\t2\nb\t0\t3\t0\n"),
+    ],
+)
+def test_labelled_matrix(read, name, text):
+    expected = {"p": {"a": 1.5}, "q": {"b": 3}, "r": {"a": 2}}
+    assert_same(read(text, name), expected)
+
+
+def test_labelled_matrix_in_a_workbook(tmp_path):
+    table = pd.DataFrame([[1, 0], [2, 3]], index=["a", "b"], columns=["p", "q"])
+    table.to_excel(tmp_path / "a.xlsx")
+    assert_same(eq.read(tmp_path / "a.xlsx"), eq.Network.from_incidence(table))
+
+
+def test_matrix_with_the_same_names_both_ways_is_a_graph(read):
+    assert_same(read(",b,a\na,1,0\nb,0,1\n"), nx.Graph(["ab"]))
+    assert_same(read(",a,b\na,0,1\nb,0,0\n"), nx.DiGraph(["ab"]))
+    assert_same(read(",a,b\na,0,1\nb,0,0\n", directed=False), nx.Graph(["ab"]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2,0.5\n2,3,0\n",
+        "paper,author,share\n1,2,0\n2,3,1\n",
+        ",paper,author\n0,7,2\n1,7,3\n",
+        "name,age,year\nann,30,2020\nbob,31,2021\n",
+    ],
+)
+def test_other_tables_are_not_taken_for_a_matrix(read, text):
+    with pytest.raises(ValueError, match="format='matrix'"):
+        read(text)
+    assert read(text, format="matrix").is_hypergraph
+
+
+def test_bad_matrix_names_the_place(read):
+    with pytest.raises(ValueError, match="cell 'q' of line 3 is 'NA'"):
+        read(",p,q\na,1,2\nb,3,NA\n")
+    with pytest.warns(UserWarning, match="'Total' holds the totals"):
+        read(",p,q\na,1,2\nb,3,0\nTotal,4,2\n")

@@ -1,15 +1,22 @@
 """Conversion between users' objects and `Network`."""
 
-import sys
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Union, Unpack
+from collections.abc import Callable, Collection, Hashable, Mapping
+from typing import TYPE_CHECKING, Any, Union, Unpack, cast
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._core.build import VERTEX_WEIGHT, MembersForm
 from .._core.directed import in_equilibrium, without_direction
-from .._core.network import Network, annotations_of, copied, with_unit_weights
+from .._core.errors import warn
+from .._core.network import (
+    Network,
+    annotations_of,
+    carries_mass,
+    copied,
+    with_unit_weights,
+)
 from .._core.options import InputOptions, selected
 from .._core.signatures import takes_options
 from .._core.weighting import (
@@ -17,21 +24,44 @@ from .._core.weighting import (
     with_hyperedge_weights,
     with_masses,
 )
-from . import frames, graphs, hypergraphs
+from .bipartite import is_split_graph, warn_of_unused_sides, with_sides
+from .frames import from_frame
+from .graphs import from_graph
+from .hypergraphs import from_hypergraph
+from .igraph_graphs import from_igraph
+from .members import from_members
+from .origin import Origin, library_of
+from .xgi_hypergraphs import from_xgi
 
 if TYPE_CHECKING:
     import hypernetx
+    import igraph
     import networkx
+    import polars
+    import xgi
 
 
 NetworkLike = Union[
     Network,
     "hypernetx.Hypergraph",
     "networkx.Graph",
+    "xgi.Hypergraph",
+    "xgi.DiHypergraph",
+    "igraph.Graph",
     pd.DataFrame,
+    "polars.DataFrame",
+    Mapping[Any, Collection[Any]],
+    pd.Series,
     sparse.sparray,
     sparse.spmatrix,
 ]
+
+_READERS = {
+    "hypernetx": from_hypergraph,
+    "networkx": from_graph,
+    "xgi": from_xgi,
+    "igraph": from_igraph,
+}
 
 
 @takes_options
@@ -40,8 +70,11 @@ def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
 
     Parameters
     ----------
-    net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
-        A DataFrame has a row per incidence. A square matrix is a symmetric
+    net : Hypergraph, graph, DataFrame, dict, SciPy sparse matrix or Network
+        A hypergraph of HyperNetX or XGI, or a graph of NetworkX or igraph. A DataFrame
+        of pandas or polars has a row per incidence, a row per edge with the columns
+        ``source`` and ``target``, or a row per hyperedge with a list of its members.
+        A dict maps each hyperedge to its members. A square matrix is a symmetric
         adjacency matrix, and any other is vertices by hyperedges.
     {options}
 
@@ -51,64 +84,83 @@ def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
     >>> eq.as_network(nx.path_graph(4))
     <Network: graph, 4 nodes, 3 edges>
     """
-    network = _converted(
-        net, options["weight"], options["edge_col"], options["node_col"]
-    )
+    network = _converted(net, options)
     if options["ignore_direction"]:
         network = without_direction(network)
+    network = with_sides(network, options["bipartite"])
     network = with_hyperedge_weights(network, options["hyperedge_weight"])
     return with_masses(network, options["mass"])
 
 
-def _converted(
-    net: NetworkLike, weight: Hashable | None, edge_col: Hashable, node_col: Hashable
-) -> Network:
+def _converted(net: NetworkLike, options: InputOptions) -> Network:
+    library, weight = library_of(net), options["weight"]
+    if library == "polars":
+        # Through lists, since its own way to pandas needs pyarrow.
+        net = pd.DataFrame(cast("polars.DataFrame", net).to_dict(as_series=False))
     if isinstance(net, pd.DataFrame):
-        return frames.from_frame(net, weight, edge_col, node_col)
-    if (edge_col, node_col) != ("edges", "nodes"):
+        return from_frame(net, options)
+    if (options["edge_col"], options["node_col"]) != ("edges", "nodes"):
         raise TypeError("edge_col and node_col apply only to a DataFrame; omit them.")
-    if _is_instance(net, "hypernetx", "Hypergraph"):
-        return hypergraphs.from_hypergraph(net, weight)
-    if _is_instance(net, "networkx", "Graph"):
-        return graphs.from_graph(net, weight)
+    if library in _READERS:
+        return _READERS[library](net, weight)
+    if isinstance(net, Mapping | pd.Series) and not sparse.issparse(net):
+        return from_members(net.items(), weight)
     if isinstance(net, sparse.sparray | sparse.spmatrix):
         square = net.shape[0] == net.shape[-1]
         net = Network.from_adjacency(net) if square else Network.from_incidence(net)
     if isinstance(net, Network):
         return _reweighted(net, weight)
     raise TypeError(
-        "Expected a HyperNetX Hypergraph, a NetworkX graph, a DataFrame of incidences, "
-        f"a SciPy sparse matrix or a Network; got {type(net).__name__}. For a Level, "
-        "pass level.network; for a dense array, use Network.from_incidence or "
-        "Network.from_adjacency; for a file, use read(path)."
+        "Expected a HyperNetX or XGI Hypergraph, a NetworkX or igraph graph, a "
+        "DataFrame, a dict of lists, a SciPy sparse matrix or a Network; got "
+        f"{type(net).__name__}. For a Level, pass level.network; for a dense array, "
+        "use Network.from_incidence or Network.from_adjacency; for a file, use "
+        "read(path)."
     )
 
 
-def to_hypernetx(net: NetworkLike) -> "hypernetx.Hypergraph":
+@takes_options
+def to_hypernetx(
+    net: NetworkLike, *, members: MembersForm = "tuple", **options: Unpack[InputOptions]
+) -> "hypernetx.Hypergraph":
     """Convert a hypergraph to a HyperNetX ``Hypergraph``, with its properties.
 
     HyperNetX cannot hold isolated vertices or empty hyperedges. A warning counts
-    any that are left out.
+    any that are left out. The parameters are those of :func:`renormalize`.
     """
-    network = as_network(net)
+    network = as_network(net, **options)
     if not network.is_hypergraph:
         raise TypeError(
             "This is a pairwise graph. Use to_networkx, or make a hypergraph of it "
             "with generators.lift_graph."
         )
-    return hypergraphs.to_hypergraph(network)
+    return Origin("hypernetx", members=members).export(network)
 
 
-def to_networkx(net: NetworkLike) -> "networkx.Graph":
-    """Convert a pairwise graph to a NetworkX ``Graph`` or ``DiGraph``."""
-    network = as_network(net)
-    if network.is_hypergraph:
+@takes_options
+def to_networkx(
+    net: NetworkLike, *, members: MembersForm = "tuple", **options: Unpack[InputOptions]
+) -> "networkx.Graph":
+    """Convert a pairwise graph to a NetworkX ``Graph`` or ``DiGraph``.
+
+    A ``Network`` that was made with `bipartite` becomes a graph again. The parameters
+    are those of :func:`renormalize`.
+    """
+    network = as_network(net, **options)
+    if network.is_hypergraph and not is_split_graph(network):
         raise TypeError("This is a hypergraph. Use to_hypernetx.")
-    return graphs.to_graph(network, "weight")
+    return Origin("networkx", members=members).export(network)
 
 
-def prepared(net: NetworkLike, options: Mapping[str, Any]) -> Network:
-    """The input, ready for the method: our own, not empty, and in equilibrium form."""
+def prepared(
+    net: NetworkLike,
+    options: Mapping[str, Any],
+    check: Callable[[Network], None] | None = None,
+) -> Network:
+    """The input, ready for the method: our own, not empty, and in equilibrium form.
+
+    `check` may refuse a directed graph before its stationary state is computed.
+    """
     # A user who holds a Network can change its arrays, before the call and after it.
     own = copied(net) if isinstance(net, Network) else net
     network = as_network(own, **selected(InputOptions, options))
@@ -116,7 +168,9 @@ def prepared(net: NetworkLike, options: Mapping[str, Any]) -> Network:
     # A coarse network has only the weights that its members happened to agree on.
     if options["weight"] is not None and not annotations_of(network).members:
         warn_of_unused_hyperedge_weights(network)
-    return in_equilibrium(network)
+    warn_of_unused_sides(network)
+    _warn_of_unused_vertex_weights(network)
+    return in_equilibrium(network, check)
 
 
 def check_not_empty(network: Network) -> None:
@@ -124,35 +178,14 @@ def check_not_empty(network: Network) -> None:
         raise ValueError("The network is empty. Pass one with at least one node.")
 
 
-@dataclass(frozen=True)
-class Origin:
-    """The kind of object that went in, and so comes out."""
-
-    library: str = "network"
-    weight: Hashable = "weight"
-
-    @classmethod
-    def of(cls, net: NetworkLike, options: Mapping[str, Any]) -> "Origin":
-        name = "weight" if options["weight"] is None else options["weight"]
-        if _is_instance(net, "networkx", "Graph"):
-            return cls("networkx", name)
-        if isinstance(net, pd.DataFrame) or _is_instance(
-            net, "hypernetx", "Hypergraph"
-        ):
-            return cls("hypernetx", name)
-        return cls()
-
-    def export(self, network: Network) -> Any:
-        if self.library == "networkx":
-            return graphs.to_graph(network, self.weight)
-        if self.library == "hypernetx":
-            return hypergraphs.to_hypergraph(network, self.weight)
-        return copied(network)
-
-
-def _is_instance(net: object, module: str, name: str) -> bool:
-    """`isinstance` without the import: an unimported class has no instances."""
-    return module in sys.modules and isinstance(net, getattr(sys.modules[module], name))
+def _warn_of_unused_vertex_weights(network: Network) -> None:
+    tables = () if carries_mass(network) else annotations_of(network).nodes.values()
+    weights = [own[VERTEX_WEIGHT] for own in tables if VERTEX_WEIGHT in own]
+    if any(np.any(weight != weights[0]) for weight in weights):
+        warn(
+            "The vertices have weights of their own, which differ and are not used. "
+            f"Pass mass={VERTEX_WEIGHT!r} to make them the masses."
+        )
 
 
 def _reweighted(network: Network, weight: Hashable | None) -> Network:

@@ -1,43 +1,60 @@
-"""DataFrames of incidences."""
+"""DataFrames with a row per incidence, per pairwise edge or per hyperedge."""
 
 from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_any_real_numeric_dtype
 
-from .._core.build import hypergraph_from_links
-from .._core.errors import warn_of_unused_weights
+from .._core.build import graph_from_links, hypergraph_from_links
+from .._core.columns import default_weight, stated_direction, usual_position
 from .._core.network import Network, Properties
+from .._core.options import InputOptions
+from .members import from_members
+
+_DEFAULTS = {"edge_col": "edges", "node_col": "nodes"}
+# A tuple or frozenset could be an id as well.
+_LISTS = (list, set, np.ndarray)
 
 
-def from_frame(
-    frame: pd.DataFrame, weight: Hashable | None, edge_col: Hashable, node_col: Hashable
-) -> Network:
-    """Columns other than the ids and the weight become incidence properties."""
-    columns = list(frame.columns)
-    if weight == "weight" and weight not in columns:
-        warn_of_unused_weights(c for c in columns if c not in (edge_col, node_col))
-        weight = None
-    if edge_col == node_col:
+def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:
+    """Columns other than the ids and the weight become properties of the rows."""
+    asked = options["edge_col"], options["node_col"]
+    if asked[0] == asked[1]:
         raise ValueError(
-            f"edge_col and node_col are both {edge_col!r}; name two columns."
+            f"edge_col and node_col are both {asked[0]!r}; name two columns."
         )
-    used = {"edge_col": edge_col, "node_col": node_col}
-    if weight is not None:
-        used["weight"] = weight
-    for option, column in used.items():
-        if columns.count(column) != 1:
-            raise ValueError(
-                f"The DataFrame needs exactly one column {column!r}; it has {columns}. "
-                f"Name the right column with {option}=, in as_network if need be."
-            )
-    others = frame.drop(columns=[*used.values(), "weight"], errors="ignore")
-    return hypergraph_from_links(
-        frame[node_col],
-        frame[edge_col],
-        None if weight is None else frame[weight],
-        link_properties=records(others) if len(others.columns) else (),
+    edges, nodes = (
+        _column(frame, *pair) for pair in zip(_DEFAULTS, asked, strict=True)
     )
+    names = list(frame.columns)
+    ends = []
+    if asked == tuple(_DEFAULTS.values()) and (edges, nodes) != asked:
+        found = [usual_position(names, role) for role in ("source_col", "target_col")]
+        ends = [names[position] for position in found if position is not None]
+    is_incidence = edges is not None and nodes is not None
+    if len(ends) == 2:
+        if is_incidence:
+            raise ValueError(
+                f"The columns {names} could be incidences or pairwise edges. Name the "
+                "former with edge_col and node_col, or drop them."
+            )
+        weights, properties = _rest(frame, ends, options)
+        directed = stated_direction(properties)
+        return graph_from_links(
+            frame[ends[0]],
+            frame[ends[1]],
+            weights,
+            directed=directed,
+            mirrored_once=not directed,
+            link_properties=properties,
+        )
+    if is_incidence and not _holds(frame[nodes], _LISTS):
+        weights, properties = _rest(frame, [edges, nodes], options)
+        return hypergraph_from_links(
+            frame[nodes], frame[edges], weights, link_properties=properties
+        )
+    return _from_lists(frame, edges, nodes, options)
 
 
 def records(table: pd.DataFrame) -> list[Properties]:
@@ -48,3 +65,78 @@ def records(table: pd.DataFrame) -> list[Properties]:
         for position in np.flatnonzero(column.notna()).tolist():
             rows[position][name] = values[position]
     return rows
+
+
+def _from_lists(
+    frame: pd.DataFrame, edges: Hashable, nodes: Hashable, options: InputOptions
+) -> Network:
+    """A row per hyperedge, whose id is in a column or else in the index."""
+    names = [name for name in frame.columns if name not in (edges, options["weight"])]
+    listing = [
+        name
+        for name in (names if nodes is None else [nodes])
+        if _holds(frame[name], (*_LISTS, tuple, frozenset))
+    ]
+    if len(listing) > 1:
+        raise ValueError(
+            f"The columns {listing} all hold lists. Name the members with node_col."
+        )
+    if not listing:
+        raise ValueError(
+            "The DataFrame needs the columns 'edges' and 'nodes' for a hypergraph, "
+            "'source' and 'target' for a graph, or a column of lists of members; it "
+            f"has {list(frame.columns)[:20]}. Rename them, or name a hypergraph's with "
+            "edge_col= and node_col=. For a crosstab, use Network.from_incidence."
+        )
+    ids = frame.index if edges is None else pd.Index(frame[edges])
+    if not ids.is_unique:
+        raise ValueError(
+            f"Several rows are the hyperedge {ids[ids.duplicated()].tolist()[0]!r}. "
+            "Give each row its own id, as reset_index() does, or join their lists."
+        )
+    weights, properties = _rest(frame, [*listing, edges], options)
+    return from_members(
+        zip(ids, frame[listing[0]], strict=True),
+        None if options["weight"] is None else "weight",
+        group_weights=None if weights is None else weights.tolist(),
+        hyperedge_properties=dict(zip(ids, properties, strict=False)),
+    )
+
+
+def _column(frame: pd.DataFrame, option: str, name: Hashable) -> Hashable:
+    """The column of that name. Instead of the default, a usual one will do, or none."""
+    names = list(frame.columns)
+    if name == _DEFAULTS.get(option) and name not in names:
+        position = usual_position(names, option)
+        return None if position is None else names[position]
+    if names.count(name) != 1:
+        raise ValueError(
+            f"The DataFrame needs exactly one column {name!r}; it has {names}. "
+            f"Name the right column with {option}=, in as_network if need be."
+        )
+    return name
+
+
+def _rest(
+    frame: pd.DataFrame, ids: list[Hashable], options: InputOptions
+) -> tuple[pd.Series | None, list[Properties]]:
+    """The weights, and the rows' properties if they have any."""
+    others = frame.loc[:, [name not in ids for name in frame.columns]]
+    weight = options["weight"]
+    if weight == "weight" and weight not in frame:
+        taken = options["hyperedge_weight"], options["mass"]
+        spare = others.loc[:, [name not in taken for name in others.columns]]
+        position = default_weight(
+            list(spare.columns),
+            lambda k: is_any_real_numeric_dtype(spare.dtypes.iloc[k]),
+        )
+        weight = None if position is None else spare.columns[position]
+    weights = None if weight is None else frame[_column(frame, "weight", weight)]
+    others = others.loc[:, [name not in (weight, "weight") for name in others.columns]]
+    return weights, records(others) if len(others.columns) else []
+
+
+def _holds(column: pd.Series, kinds: tuple[type, ...]) -> bool:
+    if not isinstance(column, pd.Series) or column.dtype.kind != "O":
+        return False
+    return any(issubclass(kind, kinds) for kind in set(map(type, column.tolist())))

@@ -1,17 +1,28 @@
 """NetworkX graphs."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
-from .._core.build import exported_properties, graph_from_links
-from .._core.network import Network, annotations_of, links_of
+from .._core.build import MembersForm, NodeTable, exported_properties, graph_from_links
+from .._core.network import Network, Properties, annotations_of, links_of
 
 if TYPE_CHECKING:
     import networkx
 
 
 def from_graph(graph: "networkx.Graph", weight: Hashable | None) -> Network:
-    edges = list(graph.edges(data=True))
+    edges, nodes = list(graph.edges(data=True)), dict(graph.nodes(data=True))
+    return from_edges(edges, nodes, graph.graph, weight, directed=graph.is_directed())
+
+
+def from_edges(
+    edges: list[tuple[Hashable, Hashable, Properties]],
+    nodes: NodeTable,
+    own: Properties,
+    weight: Hashable | None,
+    *,
+    directed: bool,
+) -> Network:
     attributes = [data for _, _, data in edges]
     if (
         weight not in (None, "weight")
@@ -27,8 +38,8 @@ def from_graph(graph: "networkx.Graph", weight: Hashable | None) -> Network:
         [source for source, _, _ in edges],
         [target for _, target, _ in edges],
         None if weight is None else [data.get(weight, 1) for data in attributes],
-        directed=graph.is_directed(),
-        node_properties=dict(graph.nodes(data=True)),
+        directed=directed,
+        node_properties=nodes,
         link_properties=[
             {
                 name: value
@@ -37,23 +48,29 @@ def from_graph(graph: "networkx.Graph", weight: Hashable | None) -> Network:
             }
             for data in attributes
         ],
-        attributes=graph.graph,
+        attributes=own,
     )
 
 
-def to_graph(network: Network, weight: Hashable) -> "networkx.Graph":
-    """Weights go under "weight", and under the caller's name for them as well."""
+def to_graph(
+    network: Network, weight: Hashable, members: MembersForm = "tuple"
+) -> "networkx.Graph":
     import networkx
 
     graph = networkx.DiGraph() if network.directed else networkx.Graph()
     graph.graph.update(annotations_of(network).network)
     ids = network.ids.tolist()
-    graph.add_nodes_from(zip(ids, exported_properties(network), strict=True))
-    own = annotations_of(network).links
+    graph.add_nodes_from(zip(ids, exported_properties(network, members), strict=True))
     graph.add_edges_from(
-        (ids[i], ids[j], own.get((i, j), {}) | {"weight": value, weight: value})
-        for i, j, value in zip(
-            *(part.tolist() for part in links_of(network)), strict=True
-        )
+        (ids[i], ids[j], own) for i, j, own in weighted_links(network, weight)
     )
     return graph
+
+
+def weighted_links(
+    network: Network, weight: Hashable
+) -> Iterator[tuple[int, int, Properties]]:
+    """Weights go under "weight", and under the caller's name for them as well."""
+    own = annotations_of(network).links
+    for i, j, value in zip(*(part.tolist() for part in links_of(network)), strict=True):
+        yield i, j, own.get((i, j), {}) | {"weight": value, weight: value}

@@ -11,7 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._core.build import exported_properties, hypergraph_from_links
+from .._core.build import (
+    NETWORK_TYPE,
+    MembersForm,
+    exported_properties,
+    hypergraph_from_links,
+)
 from .._core.errors import warn
 from .._core.network import (
     Network,
@@ -49,6 +54,7 @@ def from_hypergraph(
     weights = None if weight is None else [cell.pop(weight, None) for cell in cells]
     for cell in cells:
         cell.pop("weight", None)
+    own = {"name": hypergraph.name, NETWORK_TYPE: vars(hypergraph).get(NETWORK_TYPE)}
     return hypergraph_from_links(
         nodes,
         edges,
@@ -56,14 +62,24 @@ def from_hypergraph(
         vertex_properties=_node_properties(hypergraph.nodes.property_store, nodes),
         hyperedge_properties=_node_properties(hypergraph.edges.property_store, edges),
         link_properties=cells,
-        attributes={} if hypergraph.name is None else {"name": hypergraph.name},
+        attributes={name: value for name, value in own.items() if value is not None},
     )
 
 
 def to_hypergraph(
-    network: Network, weight: Hashable = "weight"
+    network: Network, weight: Hashable = "weight", members: MembersForm = "tuple"
 ) -> "hypernetx.Hypergraph":
     """Weights go under "weight", and under the caller's name for them as well."""
+    hypergraph = _built(network, weight, members)
+    # HyperNetX has no store for what belongs to the whole hypergraph.
+    if kind := annotations_of(network).network.get(NETWORK_TYPE):
+        vars(hypergraph)[NETWORK_TYPE] = kind
+    return hypergraph
+
+
+def _built(
+    network: Network, weight: Hashable, members: MembersForm
+) -> "hypernetx.Hypergraph":
     import hypernetx
 
     linked = np.diff(network.adjacency.indptr) > 0
@@ -96,7 +112,7 @@ def to_hypergraph(
             _MISC: cells,
         }
     )
-    properties = exported_properties(network)
+    properties = exported_properties(network, members)
     vertices, hyperedges = (
         _property_table(network, properties, linked & (sides_of(network) == side))
         for side in (0, 1)

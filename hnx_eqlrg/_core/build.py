@@ -1,11 +1,14 @@
 """Networks from lists of links and tables of properties, as users hold them."""
 
+import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from pandas.api.types import is_hashable
 from scipy import sparse
 
+from .._io import values as typed_json
 from .annotations import shared_properties
 from .arrays import assemble, checked_numbers
 from .ids import factorize, object_array
@@ -23,9 +26,14 @@ from .network import (
 
 MASS = "eqlrg_mass"
 MEMBERS = "eqlrg_members"
+# Holds an id that a format or library cannot hold, beside a stand-in.
+ID = "eqlrg_id"
+# The attribute of a network that HIF calls a simplicial complex.
+NETWORK_TYPE = "eqlrg_network_type"
 # What partitioners balance. It is a mass only on request, and may be zero.
 VERTEX_WEIGHT = "vertex_weight"
 
+MembersForm = Literal["tuple", "json"]
 NodeTable = Mapping[Hashable, Properties]
 
 
@@ -94,14 +102,35 @@ def graph_from_links(
     return _annotated(network, properties, links, attributes)
 
 
-def exported_properties(network: Network) -> list[Properties]:
+def exported_properties(
+    network: Network, members: MembersForm = "tuple"
+) -> list[Properties]:
     """Each row's properties, with `MASS` and `MEMBERS` if the network has masses."""
     own = annotations_of(network).nodes
     table = [dict(own.get(row, ())) for row in range(network.n_nodes)]
     if carries_mass(network):
         for row, mass in enumerate(network.mass.tolist()):
-            table[row] |= {MASS: mass, MEMBERS: members_of(network, row)}
+            ids = members_of(network, row)
+            table[row] |= {
+                MASS: mass,
+                MEMBERS: _as_json(ids) if members == "json" else ids,
+            }
     return table
+
+
+def _as_json(members: tuple[Hashable, ...]) -> str:
+    text = json.dumps(
+        typed_json.encode(list(members), for_others=True), ensure_ascii=False
+    )
+    # Names stay legible, but XML cannot hold every character.
+    return text if text.isprintable() else json.dumps(json.loads(text))
+
+
+def _from_json(text: str) -> object:
+    try:
+        return typed_json.decode(typed_json.parse(text))
+    except ValueError:
+        return text
 
 
 def _index(
@@ -168,10 +197,16 @@ def _annotated(
     masses = {row: own.pop(MASS) for row, own in properties.items() if MASS in own}
     members = {r: own.pop(MEMBERS) for r, own in properties.items() if MEMBERS in own}
     for row, value in members.items():
-        if not isinstance(value, tuple | list) or not value:
+        if isinstance(value, str):
+            value = members[row] = _from_json(value)
+        if (
+            not isinstance(value, tuple | list)
+            or not value
+            or not all(map(is_hashable, value))
+        ):
             raise TypeError(
                 f"{MEMBERS} of {describe(network, row)} is {value!r}. "
-                "Use a tuple of original ids, or remove the property."
+                "Use a tuple or JSON list of original ids, or remove the property."
             )
     annotations = Annotations(
         members={

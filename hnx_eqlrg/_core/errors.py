@@ -4,7 +4,7 @@ import math
 import numbers
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from types import FrameType
 from typing import TYPE_CHECKING
 
@@ -33,15 +33,6 @@ def warn(message: str) -> None:
     ):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, UserWarning, stacklevel=depth)
-
-
-def warn_of_unused_weights(columns: Iterable[object]) -> None:
-    """For a table that is read without weights, though nobody asked for that."""
-    if similar := [name for name in columns if "weight" in str(name).casefold()]:
-        warn(
-            f"The column {similar[0]!r} is not used as the weights. Pass "
-            f"weight={similar[0]!r} to use it, or weight=None to ignore it."
-        )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

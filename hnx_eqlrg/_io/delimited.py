@@ -37,7 +37,7 @@ def read_rows(
     In `free_text`, which no spreadsheet wrote, "%" and "// " start comments too. If
     spaces part its cells, so do tabs, and a line may end in a comment.
     """
-    marks = ("#", "%", "// ") if free_text or comments else ("#",)
+    marks = ("#", "%", "// ") if free_text else ("#",)
     spaced = free_text and delimiter == " "
     record: list[str] = []
     number = 0
@@ -50,7 +50,7 @@ def read_rows(
         nonlocal number
         for line in io.StringIO(text, newline=""):
             number += 1
-            if spaced and '"' not in line:
+            if spaced and not record and '"' not in line:
                 line = line.replace("\t", " ")
                 if "#" in line and comments is not False:
                     line = _TRAILING_COMMENT.sub("", line)

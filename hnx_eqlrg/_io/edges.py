@@ -21,7 +21,7 @@ from .delimited import (
     read_rows,
     until_unreadable,
 )
-from .headers import no_header
+from .headers import holds_data, no_header
 from .numerals import is_number, parse_weights
 from .source import Source, split_lines
 from .values import check_nesting
@@ -61,17 +61,15 @@ def read(source: Source) -> Network:
     # SNAP also calls a graph directed if it lists each edge both ways.
     one_way = bool(snap and not snap[1])
     two_mode = bool(konect and konect[1] == "bip")
-    found = None
-    if source.names_columns or not (two_mode or isinstance(source.weight, int)):
-        found = tables.find_table(source.text, source)
-    if found and (source.names_columns or not found[0].above):
-        return tables.from_table(found, source, called_directed=one_way)
-    if source.names_columns:
-        raise no_header(source.text.strip()[:200].splitlines()[:1])
+    if source.names_columns or (not two_mode and _has_header(source)):
+        if not (table := tables.find_table(source.text, source)):
+            raise no_header(source.text.strip()[:200].splitlines()[:1])
+        return tables.from_table(table, source, called_directed=one_way)
     rows, properties, delimiter = _rows(source, spaces=bool(konect))
     first, second = ([row.cells[k] for row in rows] for k in (0, 1))
     weights = _weights(rows, properties, source, delimiter, stated=bool(konect))
     _keep_times(rows, properties)
+    _warn_of_heading(first, second)
     sizes = _KONECT_SIZES.search(comments) if konect else None
     declared = sizes or _SNAP_SIZES.search(comments)
     # KONECT may count the repeats of an edge that it lists once.
@@ -111,6 +109,33 @@ def write(network: Network) -> bytes:
     return f"#% {kind} posweighted\n".encode() + format_rows(
         rows, " ", quote_spaces=True
     )
+
+
+def _has_header(source: Source) -> bool:
+    """Names such as "u" and "source" may as well be the ends of the first edge."""
+    if isinstance(source.weight, int) or not (
+        table := tables.find_table(source.text, source)
+    ):
+        return False
+    header, rows, _ = table
+    names = header.names or []
+    if header.above or holds_data(names):
+        return False
+    ends = header.first, header.second
+    below = [row.cells for row in itertools.islice(rows, _SAMPLE)]
+    return not any(names[k] in cells[:2] for k in ends for cells in below)
+
+
+def _warn_of_heading(first: list[str], second: list[str]) -> None:
+    if (
+        len(first) > 3
+        and not (is_number(first[0]) or is_number(second[0]))
+        and all(map(str.isdecimal, first[1:] + second[1:]))
+    ):
+        warn(
+            f"{first[0]!r} and {second[0]!r} were read as an edge, though all other "
+            "ids are numbers. If they are a heading, put # before them."
+        )
 
 
 def _ends_in_attributes(line: str) -> bool:
@@ -163,13 +188,11 @@ def _delimiter(text: str, comments: bool | None, *, spaces: bool) -> str:
 
 
 def _is_several(cell: str) -> bool:
-    """Whether a cell looks like "1 2" or "a b 3" rather than an id with spaces."""
+    """Whether a cell is like `1 2`, `a b 3` or `a "b`, and not an id with spaces."""
     words = cell.split()
-    return (
-        len(words) > 1
-        and is_number(words[-1])
-        and (len(words) > 2 or is_number(words[0]))
-    )
+    if len(words) < 2 or ' "' in cell:
+        return len(words) > 1
+    return is_number(words[-1]) and (len(words) > 2 or is_number(words[0]))
 
 
 def _attributes(text: str | None, line: int) -> Properties:

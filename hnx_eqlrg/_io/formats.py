@@ -8,7 +8,22 @@ from typing import NamedTuple
 
 from .._core.errors import check_choice
 from .._core.network import Network
-from . import benson, edges, excel, graphml, hif, lists, market, matrix, metis, tables
+from . import (
+    benson,
+    edges,
+    excel,
+    gexf,
+    gml,
+    graphml,
+    hif,
+    libraries,
+    lists,
+    market,
+    matrix,
+    metis,
+    pajek,
+    tables,
+)
 from .source import Source
 from .streams import plain_name
 
@@ -25,6 +40,10 @@ class Format(NamedTuple):
     signature: Callable[[str], object] | None = None
 
 
+def _root(tag: str) -> Callable[[str], object]:
+    return re.compile(rf"\s*+(?:<[?!][^>]*+>\s*+)*+<{tag}\b").match
+
+
 _CELLS = "encoding delimiter decimal comments directed"
 _COLUMNS = "edge_col node_col source_col target_col weight"
 _ROWS = "graph hypergraph ids weights direction links"
@@ -32,6 +51,8 @@ _ALL = "ids types weights direction isolated masses nodes links"
 
 FORMATS = {
     "hif": Format(".json .hif", hif.read, write=hif.write, keeps=f"hypergraph {_ALL}"),
+    "xgi": Format("", libraries.read_xgi),
+    "hypergraphx": Format("", libraries.read_hypergraphx),
     "csv": Format(".csv", tables.read, f"{_CELLS} {_COLUMNS}", tables.write_csv, _ROWS),
     "tsv": Format(
         ".tsv .tab", tables.read, f"{_CELLS} {_COLUMNS}", tables.write_tsv, _ROWS
@@ -72,9 +93,29 @@ FORMATS = {
         "weight",
         graphml.write,
         f"graph {_ALL}",
-        re.compile(r"\s*(?:<[?!][^>]*>\s*)*<graphml\b").match,
+        _root("graphml"),
+    ),
+    "gexf": Format(
+        ".gexf", gexf.read, "weight", gexf.write, f"graph {_ALL}", _root("gexf")
+    ),
+    "gml": Format(
+        ".gml",
+        gml.read,
+        "encoding weight",
+        gml.write,
+        f"graph {_ALL}",
+        gml.SIGNATURE.match,
+    ),
+    "pajek": Format(
+        ".net .paj .pajek",
+        pajek.read,
+        "encoding",
+        pajek.write,
+        "graph hypergraph ids weights direction isolated",
+        pajek.SIGNATURE.match,
     ),
 }
+_JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"[^"]*"\s*:')
 _SUFFIXES = {
     suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()
 }
@@ -103,6 +144,8 @@ def format_in(source: Source) -> str:
     for name, row in FORMATS.items():
         if row.signature and row.signature(source.start):
             return name
+    if kind == "hif" or (kind in (None, "list") and _JSON.match(source.start)):
+        return libraries.json_format(source)
     if kind == "list":  # Tables and matrices are saved as .txt too.
         return lists.content_format(source)
     if kind is None and source.path.name.startswith("out."):  # As KONECT names them.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .._core.columns import USUAL_NAMES, normalized
 from .delimited import Row
+from .numerals import is_number
 from .source import Column, Source
 
 # How far down a header may be.
@@ -60,13 +61,19 @@ def find_header(rows: Iterator[Row], source: Source) -> Header | None:
             common = {
                 normalized(row.cells[k]) for k in (first, second)
             } <= _COMMON_WORDS
-            if kinds or not common or (not above and first + second == 1):
+            leads = not above and first + second == 1 and not holds_data(row.cells)
+            if kinds or not common or leads:
                 weight = _weight_position(row, asked["weight"])
                 pairwise = matches[0] == _PAIRWISE
                 return Header(row.cells, pairwise, first, second, weight, tuple(above))
         if not row.marked:
             above.append(row)
     return None
+
+
+def holds_data(cells: list[str]) -> bool:
+    """Whether a row has a weight, or attributes as NetworkX writes them."""
+    return any(is_number(cell) or cell.startswith("{") for cell in cells[2:3])
 
 
 def no_header(first_row: list[str]) -> ValueError:

@@ -4,7 +4,14 @@ import json
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from .._core.build import MEMBERS, exported_properties, hypergraph_from_links
+from .._convert.members import with_listed_weights
+from .._core.build import (
+    ID,
+    MEMBERS,
+    NETWORK_TYPE,
+    exported_properties,
+    hypergraph_from_links,
+)
 from .._core.directed import DIRECTION, DIRECTIONS
 from .._core.network import (
     Network,
@@ -16,9 +23,6 @@ from .._core.network import (
 )
 from . import values
 from .source import Source
-
-# Holds an id that is neither text nor an integer, beside a stand-in.
-ID = "eqlrg_id"
 
 _TWO_WAY = ({"head", "tail"}, {"both", "head"}, {"both", "tail"})
 _NETWORK_TYPES = ("undirected", "directed", "asc")
@@ -35,7 +39,7 @@ def read(source: Source) -> Network:
 
     For a Hypergraph, such a weight is kept as the link property "weight".
     """
-    document = values.parse(source.text)
+    document = source.document
     weighted, signed = source.weighted, not source.as_network
     _check_fields(
         "the top level",
@@ -47,6 +51,8 @@ def read(source: Source) -> Network:
     if kind not in _NETWORK_TYPES:
         raise _invalid("network-type", kind, f"one of {', '.join(_NETWORK_TYPES)}")
     metadata = _attributes("metadata", document.get("metadata", {}))
+    if kind == "asc":
+        metadata[NETWORK_TYPE] = kind
     vertex_ids, vertices = _nodes(document, "nodes", "node")
     hyperedge_ids, hyperedges = _nodes(document, "edges", "edge")
 
@@ -74,7 +80,7 @@ def read(source: Source) -> Network:
         if signed and weight < 0:
             own["weight"] = weight
         weights.append(abs(weight) if signed else weight)
-    return hypergraph_from_links(
+    network = hypergraph_from_links(
         [node for node, _ in links],
         [edge for _, edge in links],
         weights,
@@ -83,6 +89,7 @@ def read(source: Source) -> Network:
         link_properties=[own for _, own in links.values()],
         attributes=metadata,
     )
+    return with_listed_weights(network, weighted)
 
 
 def write(network: Network) -> bytes:
@@ -120,9 +127,18 @@ def write(network: Network) -> bytes:
         for way in ways:
             record = {"edge": names[j], "node": names[i], "weight": weight / len(ways)}
             incidences.append(_with_attributes(record | way, own))
+    metadata = dict(annotations_of(network).network)
+    # Merging nodes does not leave a simplicial complex.
+    is_complex = (
+        metadata.pop(NETWORK_TYPE, None) and not annotations_of(network).members
+    )
     document = {
-        "network-type": "directed" if directed else "undirected",
-        "metadata": values.encode(annotations_of(network).network, for_others=True),
+        "network-type": "directed"
+        if directed
+        else "asc"
+        if is_complex
+        else "undirected",
+        "metadata": values.encode(metadata, for_others=True),
         "nodes": records[:split],
         "edges": records[split:],
         "incidences": incidences,

@@ -1,11 +1,12 @@
 """`read`: from a file to a network."""
 
 import os
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from .._convert import graphs, hypergraphs
-from .._core.directed import without_direction
+from .. import _convert
+from .._core.build import NETWORK_TYPE, MembersForm
 from .._core.errors import check_choice, check_count, warn
 from .._core.network import Network, annotations_of
 from .formats import FORMATS, format_in, naming
@@ -27,6 +28,10 @@ def read(
     target_col: str | int | None = None,
     directed: bool | None = None,
     ignore_direction: bool = False,
+    mass: Hashable | None = None,
+    hyperedge_weight: Hashable | None = None,
+    bipartite: Hashable | None = None,
+    members: MembersForm = "tuple",
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -37,30 +42,35 @@ def read(
     """Read a hypergraph or graph from a file, which may be gzip, bzip2 or xz.
 
     In tables and lists, ids are text as typed: ``007`` is not ``7``. Repeated links
-    add up. Most options are needed only when an error names them.
+    add up, but an undirected table that lists every edge both ways has each once.
+    Most options are needed only when an error names them.
 
     Parameters
     ----------
     path : path
-    format : {"hif", "csv", "tsv", "xlsx", "list", "benson", "graphml"}, optional
-        By default it follows from the name.
+    format : str, optional
+        By default it follows from the name and the content. One of ``"hif"``,
+        ``"xgi"``, ``"hypergraphx"``, ``"csv"``, ``"tsv"``, ``"xlsx"``, ``"matrix"``,
+        ``"list"`` (a hyperedge per line), ``"edges"`` (a pair per line, with any
+        weight), ``"benson"``, ``"mtx"``, ``"hmetis"``, ``"metis"``, ``"graphml"``,
+        ``"gexf"``, ``"gml"`` or ``"pajek"``.
     as_network : bool
         Return a :class:`Network`, which is faster and holds isolated nodes.
     weight : str, int or None
-        The column or GraphML attribute with the weights. ``None`` ignores them.
+        The column or edge attribute with the weights. ``None`` ignores them.
     edge_col, node_col, source_col, target_col : str or int, optional
         The columns of a table of incidences or of pairwise edges, if their names are
         not the usual ones. Positions from 0 mean that there is no header row.
     directed : bool, optional
-        Whether a table's pairwise edges have a direction. By default only if a
-        column ``type`` says ``Directed``.
-    ignore_direction : bool
-        Drop the direction of a directed hypergraph or graph.
+        Whether the edges of a table, a list of pairs or a matrix have a direction. By
+        default only if the file says so, or the matrix is not symmetric.
+    ignore_direction, mass, hyperedge_weight, bipartite, members
+        As in :func:`renormalize`.
     encoding, delimiter, decimal : str, optional
         By default they are detected.
     comments : bool, optional
-        Whether lines that start with ``#`` are comments. By default those that start
-        with ``"# "`` are, and one that could be data is an error.
+        Whether lines that start with ``#`` or ``%`` are comments. By default they are
+        if a space follows, and one that could be data is an error.
     sheet : str, optional
         The worksheet, if several hold links.
     max_bytes : int
@@ -87,6 +97,9 @@ def read(
         raise ValueError(
             f"delimiter must be one character, such as ';'; got {delimiter!r}."
         )
+    origin = _convert.Origin(
+        "table" if bipartite is None else "networkx", members=members
+    )
     if not path.exists():
         raise FileNotFoundError(
             f"There is no file {path}. Check the name and the folder."
@@ -115,9 +128,18 @@ def read(
         kind = format_in(source)
         _check_options(source, kind)
         network = FORMATS[kind].read(source)
-    if ignore_direction:
-        network = without_direction(network)
-    return network if as_network else _exported(network)
+    network = _convert.as_network(
+        network,
+        ignore_direction=ignore_direction,
+        mass=mass,
+        hyperedge_weight=hyperedge_weight,
+        bipartite=bipartite,
+    )
+    if as_network:
+        return network
+    if network.is_hypergraph and bipartite is None:
+        _warn_of_metadata(network)
+    return origin.export(network)
 
 
 def _check_options(source: Source, kind: str) -> None:
@@ -132,12 +154,10 @@ def _check_options(source: Source, kind: str) -> None:
         )
 
 
-def _exported(network: Network) -> Any:
-    if not network.is_hypergraph:
-        return graphs.to_graph(network, "weight")
-    if metadata := [name for name in annotations_of(network).network if name != "name"]:
+def _warn_of_metadata(network: Network) -> None:
+    own = annotations_of(network).network
+    if metadata := [name for name in own if name not in ("name", NETWORK_TYPE)]:
         warn(
             f"A Hypergraph cannot hold the file's {len(metadata)} metadata entries, "
             f"such as {metadata[0]!r}. Pass as_network=True to keep them."
         )
-    return hypergraphs.to_hypergraph(network)

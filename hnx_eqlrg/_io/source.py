@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from . import values
 from .streams import decode, first_text, read_bytes
 
 Column = str | int
@@ -42,6 +44,11 @@ class Source:
     def start(self) -> str:
         """The first lines, good enough to tell the format by."""
         return first_text(self.data)
+
+    @cached_property
+    def document(self) -> Any:
+        """The content as JSON."""
+        return values.parse(self.text)
 
     @property
     def weighted(self) -> bool:

@@ -16,14 +16,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import bounded
+
 MAX_DEPTH = 100
 
 _TAG = "eqlrg:"
-
-
-def _timestamp(parts: list[Any]) -> pd.Timestamp:
-    time = pd.Timestamp(parts[0])
-    return time.tz_convert(parts[1]) if parts[1] else time
 
 
 def _zone(time: pd.Timestamp) -> str | None:
@@ -47,30 +44,29 @@ _CODECS: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
         lambda v: [v.days, v.seconds, v.microseconds],
         lambda parts: dt.timedelta(*parts),
     ),
-    "decimal": (decimal.Decimal, str, decimal.Decimal),
+    "decimal": (decimal.Decimal, str, bounded.to_decimal),
     "fraction": (
         fractions.Fraction,
         lambda v: [v.numerator, v.denominator],
-        lambda parts: fractions.Fraction(*parts),
+        bounded.to_fraction,
     ),
     "uuid": (uuid.UUID, str, uuid.UUID),
-    "pandas.Timestamp": (pd.Timestamp, lambda v: [v.isoformat(), _zone(v)], _timestamp),
+    "pandas.Timestamp": (
+        pd.Timestamp,
+        lambda v: [v.isoformat(), _zone(v)],
+        bounded.to_timestamp,
+    ),
     "pandas.Timedelta": (pd.Timedelta, lambda v: v.value, pd.Timedelta),
     "pandas.NA": (type(pd.NA), lambda _: None, lambda _: pd.NA),
     "pandas.NaT": (type(pd.NaT), lambda _: None, lambda _: pd.NaT),
-    # Scalars too: indexing an array without axes by () gives one.
-    "numpy": (
-        np.ndarray,
-        lambda v: [v.dtype.str, v.tolist()],
-        lambda parts: np.array(parts[1], dtype=parts[0])[()],
-    ),
+    "numpy": (np.ndarray, lambda v: [v.dtype.str, v.tolist()], bounded.to_array),
 }
 _NAMES = {kind: name for name, (kind, _, _) in _CODECS.items()}
 
 
 def encode(value: Any, *, for_others: bool = False, depth: int = 0) -> Any:
     """What `json.dumps` takes. `for_others` turns NumPy's numbers into plain ones."""
-    _check_depth(depth)
+    check_depth(depth)
     if for_others and isinstance(value, np.number | np.bool_ | np.str_):
         value = value.item()
     kind = np.ndarray if isinstance(value, np.generic) else type(value)
@@ -98,7 +94,7 @@ def encode(value: Any, *, for_others: bool = False, depth: int = 0) -> Any:
 
 
 def decode(value: Any, depth: int = 0) -> Any:
-    _check_depth(depth)
+    check_depth(depth)
     if isinstance(value, list):
         return [decode(item, depth + 1) for item in value]
     if not isinstance(value, dict):
@@ -109,6 +105,11 @@ def decode(value: Any, depth: int = 0) -> Any:
         return items
     try:
         return _CODECS[key.removeprefix(_TAG)][2](items[key])
+    except OverflowError:
+        raise ValueError(
+            f"{str(value)[:80]} is too large for what it holds, or beyond the limit of "
+            "its type. Correct it, or remove it."
+        ) from None
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
         raise ValueError(f"{str(value)[:80]} is not a valid typed value.") from None
 
@@ -131,7 +132,7 @@ def check_nesting(text: str) -> None:
         depth = 0
         for mark in re.findall(r"""'[^']*'|"[^"]*"|[][(){}]""", text):
             depth += (mark in "([{") - (mark in ")]}")
-            _check_depth(depth)
+            check_depth(depth)
 
 
 def stand_ins(ids: Iterable[Hashable], fits: Callable[[Any], bool]) -> list[Any]:
@@ -154,7 +155,7 @@ def stand_ins(ids: Iterable[Hashable], fits: Callable[[Any], bool]) -> list[Any]
     return values
 
 
-def _check_depth(depth: int) -> None:
+def check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
         raise _too_deep()
 

@@ -1,0 +1,62 @@
+"""igraph's graphs. Their vertices are numbered, so an attribute holds the ids."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+from .._core.build import ID, MembersForm, exported_properties
+from .._core.network import Network, Properties, annotations_of, links_of
+from .graphs import from_edges, weighted_links
+
+if TYPE_CHECKING:
+    import igraph
+
+
+def from_igraph(graph: "igraph.Graph", weight: Hashable | None) -> Network:
+    """The names are the ids if all vertices have one and no two the same."""
+    nodes = _rows(graph.vs)
+    ids: list[Hashable] = list(range(len(nodes)))
+    for name in (ID, "name"):
+        if len({own[name] for own in nodes if name in own}) == len(nodes):
+            ids = [own.pop(name) for own in nodes]
+            break
+    pairs = zip(graph.get_edgelist(), _rows(graph.es), strict=True)
+    return from_edges(
+        [(ids[i], ids[j], own) for (i, j), own in pairs],
+        dict(zip(ids, nodes, strict=True)),
+        {name: graph[name] for name in graph.attributes()},
+        weight,
+        directed=graph.is_directed(),
+    )
+
+
+def to_igraph(
+    network: Network, weight: Hashable, members: MembersForm
+) -> "igraph.Graph":
+    import igraph
+
+    nodes = _columns(exported_properties(network, members))
+    nodes[ID if "name" in nodes else "name"] = network.ids.tolist()
+    tails, heads, _ = links_of(network)
+    return igraph.Graph(
+        network.n_nodes,
+        list(zip(tails.tolist(), heads.tolist(), strict=True)),
+        directed=bool(network.directed),
+        graph_attrs={str(k): v for k, v in annotations_of(network).network.items()},
+        vertex_attrs=nodes,
+        edge_attrs=_columns([own for *_, own in weighted_links(network, weight)]),
+    )
+
+
+def _rows(items: "igraph.VertexSeq | igraph.EdgeSeq") -> list[Properties]:
+    """In igraph, an attribute that was not given is None."""
+    rows: list[Properties] = [{} for _ in range(len(items))]
+    for name in items.attribute_names():
+        for own, value in zip(rows, items[name], strict=True):
+            if value is not None:
+                own[name] = value
+    return rows
+
+
+def _columns(rows: list[Properties]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for own in rows for name in own)
+    return {str(name): [own.get(name) for own in rows] for name in names}

@@ -1,0 +1,73 @@
+"""Which kind of object went in, and so comes out."""
+
+import sys
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import pandas as pd
+from scipy import sparse
+
+from .._core.build import MembersForm
+from .._core.errors import check_choice
+from .._core.network import Network, copied
+from .graphs import to_graph
+from .hypergraphs import to_hypergraph
+from .igraph_graphs import to_igraph
+from .xgi_hypergraphs import to_xgi
+
+# By library, the classes that we take. None is imported unless the user has done so.
+_CLASSES = {
+    "networkx": ["Graph"],
+    "hypernetx": ["Hypergraph"],
+    "igraph": ["Graph"],
+    "xgi": ["Hypergraph", "DiHypergraph"],
+    "polars": ["DataFrame"],
+}
+_LIBRARIES = ("network", "table", "networkx", "hypernetx", "igraph", "xgi")
+
+
+def library_of(net: object) -> str | None:
+    """`isinstance` without the import: an unimported class has no instances."""
+    for library, names in _CLASSES.items():
+        module = sys.modules.get(library)
+        if any(isinstance(net, getattr(module, name, ())) for name in names):
+            return library
+    return None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A "table" gives a Hypergraph or a NetworkX graph, whichever it describes."""
+
+    library: str = "network"
+    weight: Hashable = "weight"
+    members: MembersForm = "tuple"
+
+    def __post_init__(self) -> None:
+        check_choice("library", self.library, _LIBRARIES)
+        check_choice("members", self.members, get_args(MembersForm))
+        if not isinstance(self.weight, Hashable):
+            raise TypeError(f"weight must be a name; got {self.weight!r}.")
+
+    @classmethod
+    def of(cls, net: object, options: Mapping[str, Any]) -> "Origin":
+        library = library_of(net) or "network"
+        is_table = isinstance(net, pd.DataFrame | pd.Series | Mapping)
+        if library == "polars" or (
+            is_table and not sparse.issparse(net)
+        ):  # DOK is a dict.
+            library = "table"
+        name = "weight" if options["weight"] is None else options["weight"]
+        return cls(library, name, options.get("members", "tuple"))
+
+    def export(self, network: Network) -> Any:
+        if self.library == "network":
+            return copied(network)
+        if self.library == "igraph":
+            return to_igraph(network, self.weight, self.members)
+        if self.library == "networkx" or not network.is_hypergraph:
+            return to_graph(network, self.weight, self.members)
+        if self.library == "xgi":
+            return to_xgi(network, self.members)
+        return to_hypergraph(network, self.weight, self.members)

@@ -1,0 +1,61 @@
+"""XGI's hypergraphs. They have no weights of incidences, so an attribute holds them."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from .._core.build import MembersForm, exported_properties
+from .._core.network import Network, Properties, annotations_of, links_of, sides_of
+from .._core.weighting import with_hyperedge_weights
+from .members import WEIGHTS, from_members, with_ends, with_listed_weights
+
+if TYPE_CHECKING:
+    import xgi
+
+
+def from_xgi(
+    hypergraph: "xgi.Hypergraph | xgi.DiHypergraph", weight: Hashable | None
+) -> Network:
+    """As in XGI, a name for the weights is that of an attribute of the hyperedges."""
+    edges = hypergraph.edges
+    if hasattr(edges, "dimembers"):
+        groups = {
+            k: with_ends(*ends) for k, ends in edges.dimembers(dtype=dict).items()
+        }
+    else:
+        groups = edges.members(dtype=dict)
+    network = from_members(
+        groups.items(),
+        None if weight is None else "weight",
+        vertex_properties=hypergraph.nodes.attrs.asdict(),
+        hyperedge_properties=edges.attrs.asdict(),
+        # XGI has no public way to list these.
+        attributes=getattr(hypergraph, "_net_attr", {}),
+    )
+    has_own = any(WEIGHTS in own for own in annotations_of(network).nodes.values())
+    network = with_listed_weights(network, weight is not None)
+    return with_hyperedge_weights(
+        network, None if weight == "weight" or has_own else weight
+    )
+
+
+def to_xgi(network: Network, members: MembersForm) -> "xgi.Hypergraph":
+    import xgi
+
+    ids, sides = network.ids.tolist(), sides_of(network).tolist()
+    tables = exported_properties(network, members)
+    vertices = {ids[k]: own for k, own in enumerate(tables) if not sides[k]}
+    hyperedges: dict[Hashable, Properties] = {
+        ids[k]: own | {WEIGHTS: {}} for k, own in enumerate(tables) if sides[k]
+    }
+    for i, j, weight in zip(
+        *(part.tolist() for part in links_of(network)), strict=True
+    ):
+        hyperedges[ids[j]][WEIGHTS][ids[i]] = weight
+    hypergraph = xgi.Hypergraph()
+    # With its attributes, or a tuple would be taken for an id and attributes.
+    hypergraph.add_nodes_from(vertices.items())
+    hypergraph.add_edges_from({k: list(own[WEIGHTS]) for k, own in hyperedges.items()})
+    hypergraph.set_edge_attributes(hyperedges)
+    for name, value in annotations_of(network).network.items():
+        hypergraph[name] = value
+    return hypergraph
