@@ -2,8 +2,10 @@
 
 import ast
 import itertools
+import json
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -199,6 +201,9 @@ def _attributes(text: str | None, line: int) -> Properties:
     if text is None or text == "{}":
         return {}
     check_nesting(text)
+    if '"' not in text and "\\" not in text:
+        with suppress(ValueError):  # Most are JSON but for the quotes: far faster.
+            return json.loads(text.replace("'", '"'))
     try:
         value = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", text.strip()))
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
