@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 _CACHE_VARIABLE = "HNX_EQLRG_DATA"
+# After pauses of one, two and three seconds.
+_RETRIES = 3
 
 
 class Source(NamedTuple):
@@ -70,15 +72,31 @@ QFIN = Source(
         ),
     },
 )
+PRIMARY_SCHOOL = Source(
+    "networks/contact-primary-school-classes",
+    "https://raw.githubusercontent.com/nveldt/HyperModularity.jl/"
+    "71515db/data/contact-primary-school-classes/",
+    {
+        "hyperedges-contact-primary-school-classes.txt": (
+            "b3aa6d27740665bcbd2b7c26ce82878be26a46e58b130112c22e37657eb22bae"
+        ),
+        "label-names-contact-primary-school-classes.txt": (
+            "103b5a6f74fd4249b0640e6244ce85d876ac57b8ace716df9c90b03b3dee4ee7"
+        ),
+        "node-labels-contact-primary-school-classes.txt": (
+            "0af10d34685f0c3caf56631ac290a838ef884317f56d7419208b7c22baedbefd"
+        ),
+    },
+)
+SOURCES = DRUG_CLASSES, QFIN, PRIMARY_SCHOOL
 
 
 def locate(source: Source, path: str | os.PathLike[str] | None) -> Path:
     """The folder with the files: `path`, its subfolder for them, or the cache."""
     if path is None:
-        return _download(source)
-    folder = Path(path)
-    if (folder / source.folder).is_dir():
-        folder /= source.folder
+        return download(source, _cache())
+    inside = Path(path, source.folder), Path(path, Path(source.folder).name)
+    folder = next((folder for folder in inside if folder.is_dir()), Path(path))
     missing = [
         name
         for name in source.files
@@ -92,12 +110,21 @@ def locate(source: Source, path: str | os.PathLike[str] | None) -> Path:
     return folder
 
 
-def _download(source: Source) -> Path:
+def _cache() -> Path:
     import pooch
 
-    cache = Path(os.environ.get(_CACHE_VARIABLE) or pooch.os_cache("hnx-eqlrg"))
-    folder = cache.expanduser() / source.folder
-    fetcher = pooch.create(folder, source.url, registry=source.files)
+    chosen = os.environ.get(_CACHE_VARIABLE)
+    return Path(chosen or pooch.os_cache("hnx-eqlrg")).expanduser()
+
+
+def download(source: Source, root: Path) -> Path:
+    """The source's folder in `root`, after fetching the files that it lacks."""
+    import pooch
+
+    folder = root / source.folder
+    fetcher = pooch.create(
+        folder, source.url, registry=source.files, retry_if_failed=_RETRIES
+    )
     for name in source.files:
         try:
             fetcher.fetch(name, downloader=pooch.HTTPDownloader(timeout=60))
