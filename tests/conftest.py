@@ -1,8 +1,9 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from .fetch_data import FOLDER
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -10,13 +11,22 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def shared_data():
-    """The folder of other people's public data, which the project does not ship."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("HNX_EQLRG_TEST_DATA", default))
-    if not folder.is_dir():
-        pytest.skip("public data sets are absent; set HNX_EQLRG_TEST_DATA")
-    return folder
+def public_data():
+    """Gives the path of some of the data that we do not ship, or skips the test."""
+
+    def find(name=""):
+        path = FOLDER / name
+        if not (path.is_file() or any(path.glob("*"))):
+            pytest.skip(f"{name or 'public data'} is absent; see CONTRIBUTING.md")
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def shared_data(public_data):
+    """The whole folder, for the loaders in `eq.datasets`."""
+    return public_data()
 
 
 @pytest.fixture

@@ -3,12 +3,15 @@ import gzip
 import hashlib
 import json
 import threading
+import types
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 import hnx_eqlrg as eq
 from hnx_eqlrg.datasets import _sources
+
+from . import fetch_data
 
 DRUG_FILES = {
     f"NDC-classes-{part}.txt.gz": gzip.compress(text)
@@ -33,18 +36,18 @@ def shape(network):
         (False, (1161, 49_724, 156_185), (628, 42_826)),
     ],
 )
-def test_drug_classes(shared_data, unique, whole, largest):
+def test_drug_classes(public_data, unique, whole, largest):
     network = eq.datasets.load_drug_classes(
-        shared_data / "NDC-classes", unique=unique, as_network=True
+        public_data("NDC-classes"), unique=unique, as_network=True
     )
     assert shape(network) == whole
     assert shape(eq.largest_component(network))[:2] == largest
     assert "antiarrhythmic [epc]" in network.ids
 
 
-def test_qfin(shared_data):
+def test_qfin(public_data):
     def load(**options):
-        return eq.datasets.load_qfin(shared_data / "q-fin", as_network=True, **options)
+        return eq.datasets.load_qfin(public_data("q-fin"), as_network=True, **options)
 
     network = load()
     assert shape(network)[:2] == (6583, 6079)
@@ -61,15 +64,36 @@ def test_qfin(shared_data):
     )
 
 
-def test_published_hashes_are_those_of_the_data(shared_data):
-    for source in (_sources.DRUG_CLASSES, _sources.QFIN):
-        for name, digest in source.files.items():
-            content = (shared_data / source.folder / name).read_bytes()
-            assert hashlib.sha256(content).hexdigest() == digest
+@pytest.mark.parametrize("folder", ["", "networks", _sources.PRIMARY_SCHOOL.folder])
+def test_primary_school(public_data, folder):
+    public_data(_sources.PRIMARY_SCHOOL.folder)
+    network = eq.datasets.load_primary_school(public_data(folder), as_network=True)
+    assert shape(network)[:2] == (242, 12_704)
+    assert network.ids.tolist() == [*range(1, 243), *range(12_704)]
 
 
-def test_arxiv_snapshot(shared_data, tmp_path):
-    path = shared_data / "arxiv" / "kaggle_snapshot_head.jsonl"
+def test_primary_school_from_a_full_cache(public_data, monkeypatch):
+    files = public_data(_sources.PRIMARY_SCHOOL.folder)
+    monkeypatch.setenv("HNX_EQLRG_DATA", str(public_data()))
+    monkeypatch.setattr("pooch.core.stream_download", None)
+    school = eq.datasets.load_primary_school()
+    numbers = next(files.glob("node-labels*")).read_text().split()
+    names = next(files.glob("label-names*")).read_text().split()
+    assert school.nodes.properties["class"].to_dict() == {
+        person: names[int(number) - 1] for person, number in enumerate(numbers, 1)
+    }
+    assert set(school.edges[2]) == {63, 95, 156}
+
+
+@pytest.mark.parametrize("source", fetch_data.sources(), ids=lambda s: min(s.files))
+def test_published_hashes_are_those_of_the_data(public_data, source):
+    for name, digest in source.files.items():
+        content = public_data(f"{source.folder}/{name}").read_bytes()
+        assert hashlib.sha256(content).hexdigest() == digest
+
+
+def test_arxiv_snapshot(public_data, tmp_path):
+    path = public_data("arxiv/kaggle_snapshot_head.jsonl")
     records = [json.loads(line) for line in path.read_text().splitlines()]
     hypergraph = eq.datasets.load_arxiv(path, "hep-ph", years=(2007, 2007))
     assert set(hypergraph.edges) == {
@@ -115,6 +139,7 @@ def server(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(_sources, "DRUG_CLASSES", source)
     monkeypatch.setenv("HNX_EQLRG_DATA", str(tmp_path))
+    monkeypatch.setattr("pooch.core.time", types.SimpleNamespace(sleep=lambda _: None))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     yield server
@@ -141,6 +166,29 @@ def test_bad_download_is_not_kept(server, tmp_path, tamper):
     assert not list((tmp_path / "NDC-classes").iterdir())
     server.tamper = bytes
     assert eq.datasets.load_drug_classes().shape == (2, 2)
+
+
+def test_dropped_connection_is_tried_again(server):
+    server.tamper = lambda body: body[:10] if server.requests % 3 else body
+    assert eq.datasets.load_drug_classes().shape == (2, 2)
+    assert server.requests == 3 * len(DRUG_FILES)
+
+
+def test_fetching_the_data_for_tests_goes_on_after_a_failure(
+    server, tmp_path, monkeypatch, capsys
+):
+    good = _sources.DRUG_CLASSES._replace(folder="networks/good")
+    bad = good._replace(folder="bad", files={min(DRUG_FILES): "0" * 64})
+    monkeypatch.setattr(fetch_data, "FOLDER", tmp_path)
+    monkeypatch.setattr(fetch_data, "sources", lambda: [bad, good])
+    assert fetch_data.main() == 1
+    assert "its SHA-256 is wrong" in capsys.readouterr().err
+    kept = {path.name: path.read_bytes() for path in tmp_path.rglob("*.gz")}
+    assert kept == DRUG_FILES
+    assert not list((tmp_path / "bad").iterdir())
+    monkeypatch.setattr(fetch_data, "sources", lambda: [good])
+    requests = server.requests
+    assert (fetch_data.main(), server.requests) == (0, requests)
 
 
 def test_offline_error_says_what_to_put_where(server, tmp_path):
