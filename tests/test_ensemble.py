@@ -1,16 +1,22 @@
+import datetime
+import json
+import pickle
 import shutil
 import subprocess
 import sys
+import traceback
 from functools import partial
 from pathlib import Path
 
 import joblib
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info
 
 import hnx_eqlrg as eq
+from hnx_eqlrg._analysis.realizations import Failure
 
 MAKE = partial(eq.generators.ba_hypergraph, 20)
 OPTIONS = {"steps": 4, "levels": [0, 4], "t": [1.0, 10.0]}
@@ -113,13 +119,8 @@ def test_checkpoint_with_other_parameters_is_refused(tmp_path, make, changes, na
         eq.ensemble(make, 1, checkpoint=tmp_path, **OPTIONS, **changes)
 
 
-def test_version_1_checkpoint_still_resumes(tmp_path, expected):
-    shutil.copytree(Path(__file__).parent / "data" / "checkpoint-v1", tmp_path / "old")
-    assert_equal(
-        eq.ensemble(MAKE, 5, checkpoint=tmp_path / "old", **OPTIONS),
-        expected,
-        rtol=1e-8,
-    )
+def test_version_1_checkpoint_still_resumes(old, expected):
+    assert_equal(eq.ensemble(MAKE, 5, checkpoint=old, **OPTIONS), expected, rtol=1e-8)
 
 
 def test_failure_is_reported_with_its_seed(expected):
@@ -134,3 +135,142 @@ def test_failure_is_reported_with_its_seed(expected):
     assert set(result.structure["n_realizations"]) == {4}
     with pytest.raises(RuntimeError, match="2 of 2"):
         eq.ensemble(lambda seed: None, 2)
+
+
+class Unloadable:
+    def __reduce__(self):
+        return int, ("not a number",)
+
+
+def broken(seed):
+    raise KeyError("no such model")
+
+
+@pytest.mark.parametrize("folder", [None, "checkpoint"])
+def test_error_of_make_is_the_cause(tmp_path, folder):
+    with pytest.raises(RuntimeError, match=r"2 of 2.*no such model") as caught:
+        eq.ensemble(broken, 2, checkpoint=folder and tmp_path / folder)
+    cause = caught.value.__cause__
+    assert isinstance(cause, KeyError)
+    assert traceback.extract_tb(cause.__traceback__)[-1].name == "broken"
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("error", "kind"),
+    [
+        (KeyError("ab"), KeyError),
+        (ValueError("ab", Unloadable()), RuntimeError),
+        (ValueError("ab", lambda: None), RuntimeError),
+    ],
+)
+def test_failure_survives_the_way_back_from_a_worker(error, kind):
+    try:
+        raise error
+    except Exception as raised:
+        received = pickle.loads(pickle.dumps(Failure.of(raised)))
+    assert type(received.exception) is kind
+    assert "ab" in str(received.exception)
+    assert "raise error" in received.exception.__notes__[0]
+
+
+def test_multiprocessing_backend_changes_nothing(tmp_path, expected):
+    """In a process of its own, since forking one with threads is unsafe."""
+    program = (
+        "import joblib, sys, hnx_eqlrg as eq\n"
+        "make = lambda seed: eq.generators.ba_hypergraph(20, seed=seed)\n"
+        "with joblib.parallel_config('multiprocessing', n_jobs=2):\n"
+        f"    eq.ensemble(make, 9, checkpoint=sys.argv[1], progress=True, **{OPTIONS})"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path], check=True)
+    assert len(list(tmp_path.glob("realization-*"))) == 9
+    assert_equal(eq.ensemble(MAKE, 5, checkpoint=tmp_path, **OPTIONS), expected)
+
+
+@pytest.fixture
+def old(tmp_path):
+    source = Path(__file__).parent / "data" / "checkpoint-v1"
+    return shutil.copytree(source, tmp_path / "old")
+
+
+def rewrite(path, damage):
+    content = json.loads(path.read_text())
+    path.write_text(damage if isinstance(damage, str) else json.dumps(damage(content)))
+
+
+def without(table, name):
+    return {key: value for key, value in table.items() if key != name}
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *["", "{}", "[]", '{"format": "hnx'],
+        lambda p: without(p, "networks"),
+        lambda p: p | {"options": []},
+        lambda p: p | {"version": "1"},
+        lambda p: p | {"sample": None},
+    ],
+)
+def test_damaged_parameters_are_named(old, damage):
+    rewrite(old / "parameters.json", damage)
+    with pytest.raises(
+        ValueError, match=r"parameters\.json is damaged.*another folder"
+    ):
+        eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS)
+
+
+def test_newer_checkpoint_asks_for_an_upgrade(old):
+    rewrite(old / "parameters.json", lambda p: p | {"version": 2})
+    with pytest.raises(ValueError, match=r"version 2\. Upgrade"):
+        eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *["", "{}", '{"structure": {"lev'],
+        lambda r: without(r, "thermodynamics"),
+        lambda r: r | {"distributions": 3},
+        lambda r: r | {"structure": without(r["structure"], "eta_cardinality")},
+        lambda r: r | {"structure": r["structure"] | {"n_nodes": [40]}},
+        lambda r: r | {"structure": r["structure"] | {"n_nodes": ["40"] * 5}},
+    ],
+)
+def test_damaged_realization_is_named(old, damage):
+    rewrite(old / "realization-000001.json", damage)
+    with pytest.raises(
+        ValueError, match=r"damaged\. Delete realization-000001\.json and"
+    ):
+        eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS)
+
+
+@pytest.mark.parametrize("change", [{"n_modes": 3}, {"steps": 3}, {"max_error": 0.5}])
+def test_version_1_checkpoint_had_the_defaults_of_newer_options(old, change):
+    with pytest.raises(ValueError, match=f"differs in {next(iter(change))}\\."):
+        eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS | change)
+
+
+@pytest.mark.parametrize(
+    "name", [("w", 1), b"w", frozenset("wxyz"), datetime.date(2020, 1, 1), object()]
+)
+def test_names_that_json_cannot_hold_are_compared(tmp_path, name):
+    def make(seed):
+        graph = nx.path_graph(6)
+        for _, _, values in graph.edges(data=True):
+            values |= {name: 2.0, "other": 2.0}
+        return graph
+
+    run = partial(eq.ensemble, make, 1, checkpoint=tmp_path, steps=1, levels=[5])
+    assert_equal(run(weight=name), run(weight=name))
+    with pytest.raises(ValueError, match=r"differs in weight\."):
+        run(weight="other")
+
+
+def test_checkpoint_resumes_once_the_first_realization_works(tmp_path, expected):
+    first = expected.realizations["seed"][0]
+    run = partial(eq.ensemble, checkpoint=tmp_path, **OPTIONS)
+    with pytest.warns(UserWarning, match="1 of 2"):
+        result = run(lambda s: broken(s) if s == first else MAKE(seed=s), 2)
+    assert "in broken" in result.failures["traceback"][0]
+    assert_equal(run(MAKE, 5), expected)

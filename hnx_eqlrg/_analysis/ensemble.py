@@ -1,27 +1,26 @@
 """Statistics over many realizations of a model."""
 
-import inspect
 import os
-import traceback
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
-from typing import Unpack
+from dataclasses import dataclass
+from functools import partial
+from typing import NoReturn, Unpack
 
-import joblib
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._api import rg_flow
-from .._convert import NetworkLike
+from .._convert import NetworkLike, as_network
 from .._core.errors import check_count, warn
-from .._core.options import ModelOptions, StepOptions, selected
+from .._core.options import InputOptions, ModelOptions, StepOptions, selected
 from .._core.signatures import takes_options
-from .._runtime.progress import progress_bar
+from .._runtime.progress import is_shown, progress_bar, reporting
 from .._runtime.threads import blas_threads
 from .._steps.run import check_together
 from .checkpoint import Checkpoint, Tables, fingerprint
 from .inputs import checked_times, stacked
+from .realizations import Failure, made, on_workers, realization_seed
 from .structure import degree_by_size, distributions, structure
 from .thermodynamics import thermodynamics
 
@@ -44,7 +43,7 @@ class Ensemble:
     realizations : DataFrame
         :func:`structure` for each ``realization``, with its ``seed``.
     failures : DataFrame
-        The ``realization``, ``seed`` and ``error`` of each one that failed.
+        The ``realization``, ``seed``, ``error`` and ``traceback`` of each that failed.
     """
 
     structure: pd.DataFrame
@@ -126,6 +125,11 @@ def ensemble(
         A folder that keeps each finished realization. Running again resumes, also
         with a larger `n`. A folder made with other parameters is refused.
 
+    Raises
+    ------
+    RuntimeError
+        If every realization fails. Its ``__cause__`` is the first one's exception.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq
@@ -149,64 +153,75 @@ def ensemble(
         if spectrum
         else None,
     )
-    seeds = [_realization_seed(seed, index) for index in range(n)]
-    store = None
-    if checkpoint is not None:
-        sample = fingerprint(lambda index: _make(make, seeds[index]), n, options)
-        store = Checkpoint(checkpoint, asdict(job) | {"seed": seed, "networks": sample})
+    store = None if checkpoint is None else _opened(checkpoint, make, job, seed, n)
     done = store.load(n) if store else {}
-    errors: dict[int, str] = {}
-
-    run = joblib.delayed(_run)
-    tasks = [run(make, job, k, seeds[k]) for k in range(n) if k not in done]
-    with progress_bar(progress, len(tasks), "realizations") as bar:
-        for index, result in joblib.Parallel(n_jobs, return_as="generator_unordered")(
-            tasks
-        ):
-            if isinstance(result, str):
-                errors[index] = result
+    failed: dict[int, Failure] = {}
+    missing = [index for index in range(n) if index not in done]
+    run = partial(_run, make, job, seed, is_shown(progress))
+    # Workers start first: a fork must not copy a lock that the bar's thread holds.
+    with (
+        on_workers(run, missing, n_jobs) as results,
+        progress_bar(progress, len(missing), "realizations") as bar,
+    ):
+        for index, result in results:
+            if isinstance(result, Failure):
+                failed[index] = result
             else:
                 done[index] = result
                 if store:
                     store.save(index, result)
             bar.update()
-
-    failures = [(index, seeds[index], errors[index]) for index in sorted(errors)]
-    if failures:
-        report = (
-            f"{len(failures)} of {n} realizations failed. The first has "
-            f"seed={failures[0][1]}: {failures[0][2]}"
-        )
-        if not done:
-            raise RuntimeError(report)
-        warn(f"{report}\nThey are left out, and listed in .failures.")
-    return _pooled(done, seeds, failures)
-
-
-def _realization_seed(seed: int, index: int) -> int:
-    # 32 bits suit every library's seed argument; the offset keeps them distinct.
-    start = int(np.random.SeedSequence(seed).generate_state(1)[0])
-    return (start + index) % 2**32
-
-
-def _make(make: Callable[..., NetworkLike], seed: int) -> NetworkLike:
-    parameter = inspect.signature(make).parameters.get("seed")
-    by_name = parameter is not None and parameter.kind != parameter.POSITIONAL_ONLY
-    return make(seed=seed) if by_name else make(seed)
+    if not done:
+        _give_up(failed, seed, n)
+    if failed:
+        warn(f"{_report(failed, seed, n)}\nThey are left out, and listed in .failures.")
+    return _pooled(done, failed, [realization_seed(seed, k) for k in range(n)])
 
 
 def _run(
-    make: Callable[..., NetworkLike], job: _Job, index: int, seed: int
-) -> tuple[int, Tables | str]:
+    make: Callable[..., NetworkLike], job: _Job, seed: int, shown: bool, index: int
+) -> tuple[int, Tables | Failure]:
     try:
-        with blas_threads(1):
-            return index, job.measure(_make(make, seed))
+        with blas_threads(1), reporting(shown):
+            return index, job.measure(made(make, realization_seed(seed, index)))
     except Exception as error:  # One bad realization must not lose the others.
-        return index, "".join(traceback.format_exception_only(error)).strip()
+        return index, Failure.of(error)
+
+
+def _opened(
+    folder: str | os.PathLike[str],
+    make: Callable[..., NetworkLike],
+    job: _Job,
+    seed: int,
+    n: int,
+) -> Checkpoint:
+    """The checkpoint, which knows the model by the first realization that it made."""
+    store, failed = Checkpoint(folder), {}
+    for index in range(store.sample, max(n, store.sample + 1)):
+        try:
+            net = made(make, realization_seed(seed, index))
+            sample = fingerprint(as_network(net, **selected(InputOptions, job.options)))
+        except Exception as error:
+            failed[index] = Failure.of(error)
+        else:
+            store.begin(vars(job) | {"seed": seed, "networks": sample, "sample": index})
+            return store
+    _give_up(failed, seed, n)
+
+
+def _report(failed: dict[int, Failure], seed: int, n: int) -> str:
+    return (
+        f"{len(failed)} of {n} realizations failed. The first has "
+        f"seed={realization_seed(seed, min(failed))}: {failed[min(failed)].summary}"
+    )
+
+
+def _give_up(failed: dict[int, Failure], seed: int, n: int) -> NoReturn:
+    raise RuntimeError(_report(failed, seed, n)) from failed[min(failed)].exception
 
 
 def _pooled(
-    done: dict[int, Tables], seeds: list[int], failures: list[tuple[int, int, str]]
+    done: dict[int, Tables], failed: dict[int, Failure], seeds: list[int]
 ) -> Ensemble:
     def gathered(
         name: str, pool: Callable[[pd.DataFrame], pd.DataFrame]
@@ -218,13 +233,16 @@ def _pooled(
         "realization", ((k, done[k]["structure"]) for k in sorted(done))
     )
     realizations.insert(1, "seed", np.array(seeds)[realizations["realization"]])
+    failures = [
+        (k, seeds[k], failed[k].summary, failed[k].traceback) for k in sorted(failed)
+    ]
     return Ensemble(
         gathered("structure", lambda table: _averaged(table, ["level"])),
         gathered("thermodynamics", lambda table: _averaged(table, ["level", "t"])),
         gathered("distributions", _pooled_distributions),
         gathered("degree_by_size", lambda table: _pooled_bins(table, "kind")),
         realizations,
-        pd.DataFrame(failures, columns=["realization", "seed", "error"]),
+        pd.DataFrame(failures, columns=["realization", "seed", "error", "traceback"]),
     )
 
 
