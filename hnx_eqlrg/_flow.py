@@ -210,6 +210,11 @@ class Flow(Sequence[Level]):
         return summary_html(self._hierarchy, self._parameters, self._hint())
 
 
+def check_flow(flow: object) -> None:
+    if not isinstance(flow, Flow):
+        raise TypeError(f"Expected a Flow from rg_flow; got {type(flow).__name__}.")
+
+
 def load_flow(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> Flow:
     """Open a file from :meth:`Flow.save`.
 

@@ -83,3 +83,85 @@ def test_overview(net):
 def test_wrong_table_is_refused(flow):
     with pytest.raises(ValueError, match="no column 't'"):
         eq.plot.thermodynamics(eq.structure(flow))
+
+
+def names_on(ax):
+    return [text.get_text() for text in ax.get_yticklabels()]
+
+
+def test_dendrogram_joins_leaves_at_their_levels():
+    flow = eq.custom_flow(nx.path_graph("abcde"), [[{"d", "e"}], [], [{"c", "d"}]])
+    ax = eq.plot.dendrogram(flow, label={"e": "$e^$"})
+    assert names_on(ax) == ["d", "$e^$", "c", "a", "b"]
+    lines = ax.collections[0].get_segments()
+    upright = [line.tolist() for line in lines if line[0, 0] == line[1, 0]]
+    assert upright == [[[1, 0], [1, 1]], [[3, 0.5], [3, 2]]]
+    ax.figure.savefig(io.BytesIO(), dpi=30)
+
+
+@pytest.mark.parametrize("kind", ["vertex", "hyperedge"])
+def test_dendrogram_starts_at_the_first_level_that_fits(flow, kind):
+    ax = eq.plot.dendrogram(flow, kind, max_leaves=12)
+    table = flow.membership().loc[kind]
+    level = (table.nunique() <= 12).idxmax()
+    sizes = table[level].value_counts()
+    expected = [f"{k} +{n - 1}".removesuffix(" +0") for k, n in sizes.items()]
+    assert sorted(names_on(ax)) == sorted(expected)
+    assert ax.get_title().endswith(f"at level {level}")
+
+
+def test_dendrogram_of_many_fragments_follows_the_largest():
+    graph = nx.disjoint_union_all([nx.path_graph(n) for n in [1] * 30 + [9, 20]])
+    ax = eq.plot.dendrogram(eq.rg_flow(graph), max_leaves=8)
+    assert len(names_on(ax)) <= 8
+    assert ax.get_title().startswith("The 2 largest of 32 final groups\n29 of 59 nodes")
+
+
+def test_colours_show_the_make_up_of_groups():
+    graph = nx.path_graph(6)
+    nx.set_node_attributes(graph, dict(enumerate("xxyxyy")), "team")
+    flow = eq.custom_flow(graph, [[{0, 1, 2}, {3, 4}]])
+    ax = eq.plot.dendrogram(flow, color="team", max_leaves=3)
+    widths = np.array([bar.get_width() for bar in ax.patches])
+    np.testing.assert_allclose(widths / widths[-1], [2 / 3, 1 / 3, 0.5, 0.5, 1])
+    (ax,) = eq.plot.snapshots(flow, [1], color="team")
+    legend = ax.get_legend()
+    meaning = {
+        key.get_facecolor(): text.get_text()
+        for key, text in zip(legend.get_patches(), legend.get_texts(), strict=True)
+    }
+    faces = ax.collections[1].get_facecolors()
+    assert [meaning[tuple(face)] for face in faces] == ["x", "no majority", "y"]
+    assert [text.get_text() for text in ax.texts] == ["x: 1 +2", "3 +1", "y: 5"]
+
+
+def test_snapshots_name_the_largest_supernodes_where_they_are(flow):
+    label = {("vertex", k): f"${k}^$" for k in range(40)}
+    (ax,) = eq.plot.snapshots(flow, [12], label=label, n_names=2)
+    nodes = flow[12].nodes.query("kind == 'vertex'")
+    largest = nodes.sort_values(["size", "connectivity"], ascending=False)[:2]
+    for text, node in zip(ax.texts, largest.itertuples(), strict=True):
+        assert text.get_text() == f"${node.id}^$ +{node.size - 1}"
+        np.testing.assert_allclose(text.xy, ax.collections[1].get_offsets()[node.Index])
+    ax.figure.savefig(io.BytesIO(), dpi=30)
+
+
+def test_snapshots_show_groups_through_a_crowd_of_hyperedges_that_never_merge():
+    rng = np.random.default_rng(0)
+    first = rng.integers(60, size=6000)
+    near = first // 20 * 20 + rng.integers(20, size=6000)
+    second = np.where(rng.random(6000) < 0.9, near, rng.integers(60, size=6000))
+    incidence = np.eye(60)[:, first] + np.eye(60)[:, second]
+    groups = {("vertex", k): k // 20 for k in range(60)}
+    flow = eq.custom_flow(eq.Network.from_incidence(incidence), [groups])
+    fine, coarse = (ax.collections[1].get_offsets() for ax in eq.plot.snapshots(flow))
+    distances = np.linalg.norm(fine[:, None] - coarse, axis=2)
+    assert distances.argmin(axis=1).tolist() == list(groups.values())
+
+
+def test_figures_of_a_spectral_flow():
+    flow = eq.rg_flow(eq.generators.ba_hypergraph(30), rule="spectral", n_vertices=4)
+    figure = eq.plot.overview(flow)
+    assert all(ax.has_data() for ax in figure.axes)
+    assert f"={len(flow) - 1}$" in figure.axes[4].get_title()
+    assert len(names_on(eq.plot.dendrogram(flow, max_leaves=4))) == 4

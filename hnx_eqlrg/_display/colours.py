@@ -36,6 +36,15 @@ class Colouring(NamedTuple):
         """Whether any of the rows has a value."""
         return bool((self.codes[rows] < len(self.values) - 1).any())
 
+    def majority(self, rows: np.ndarray) -> str | None:
+        """The value that more than half of the rows have."""
+        counts = np.bincount(self.codes[rows], minlength=len(self.values))[:-1]
+        return (
+            self.values[counts.argmax()]
+            if 2 * counts.max(initial=0) > len(rows)
+            else None
+        )
+
     def legend(self, rows: np.ndarray) -> dict[str, str]:
         """What each colour among the rows stands for."""
         codes = np.unique(self.codes[rows]).tolist()
@@ -53,7 +62,9 @@ def colouring(network: Network, color: Property | None) -> Colouring | None:
         return None
     by_row = property_values(network, "color", color)
     found, distinct = factorize(map(_hashable, by_row.values()), str)
-    if len(distinct) > len(PALETTE) and _on_a_scale(distinct):
+    if (order := _order_on_a_scale(distinct)) is not None:
+        found, distinct = np.argsort(order)[found], distinct[order]
+    if order is not None and len(distinct) > len(PALETTE):
         found, values = _ranges(found, distinct)
         shades = np.linspace(0, len(RAMP) - 1, len(values)).round().astype(int)
         colours = [RAMP[shade] for shade in shades]
@@ -77,11 +88,14 @@ def _hashable(value: object) -> Hashable:
     return value
 
 
-def _on_a_scale(values: np.ndarray) -> bool:
-    return any(
-        all(isinstance(value, kind) for value in values)
-        for kind in (numbers.Real, dt.date)
-    )
+def _order_on_a_scale(values: np.ndarray) -> np.ndarray | None:
+    """What sorts the values, if they are all numbers or all dates of one sort."""
+    if not all(isinstance(value, numbers.Number | dt.date) for value in values):
+        return None
+    try:
+        return np.argsort(values)
+    except TypeError:
+        return None
 
 
 def _ranges(codes: np.ndarray, distinct: np.ndarray) -> tuple[np.ndarray, list[str]]:

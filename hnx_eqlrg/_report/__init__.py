@@ -13,7 +13,7 @@ from pathlib import Path
 from .._core.errors import check_count
 from .._core.files import atomic_write, check_writable
 from .._display.names import Property
-from .._flow import Flow
+from .._flow import Flow, check_flow
 from .content import Content
 
 # Each script comes after those that it imports.
@@ -57,8 +57,7 @@ def report(
         How many slow modes to measure. By default the flow's own `n_modes`, or fewer
         where that would take longer than the flow did.
     """
-    if not isinstance(flow, Flow):
-        raise TypeError(f"Expected a Flow from rg_flow; got {type(flow).__name__}.")
+    check_flow(flow)
     if n_modes is not None:
         check_count("n_modes", n_modes, 1)
     path = Path(path)

@@ -132,7 +132,10 @@ class Content:
     def _options(self) -> list[dict[str, object]]:
         parameters, known = self._flow.parameters, declared(FlowOptions)
         chosen = changed(FlowOptions, parameters)
-        unused = _PROPAGATOR_OPTIONS if parameters.get("rule") != "propagator" else ()
+        unused = {"edge_col", "node_col", "members"}
+        unused.update(name for name, value in parameters.items() if value is None)
+        if parameters.get("rule") != "propagator":
+            unused.update(_PROPAGATOR_OPTIONS)
         return [
             {"name": name, "value": _literal(parameters[name]), "set": name in chosen}
             for name in known

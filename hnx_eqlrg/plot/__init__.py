@@ -1,10 +1,11 @@
-"""The paper's figures, drawn with Matplotlib.
+"""The paper's figures and pictures of what merged, drawn with Matplotlib.
 
 Each panel takes the table of the function with the same name, or that table from an
 :class:`~hnx_eqlrg.Ensemble` or a :class:`~hnx_eqlrg.Comparison`. It draws on `ax`, or
 on a new figure, and returns the axes. No style is changed globally.
 """
 
+from ._dendrogram import dendrogram
 from ._overview import overview
 from ._panels import (
     degree_by_size,
@@ -20,6 +21,7 @@ from ._snapshots import snapshots
 
 __all__ = [
     "degree_by_size",
+    "dendrogram",
     "distribution",
     "fidelity",
     "overview",

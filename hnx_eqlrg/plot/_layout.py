@@ -2,11 +2,72 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, shortest_path
+from scipy.sparse.csgraph import (
+    connected_components,
+    minimum_spanning_tree,
+    shortest_path,
+)
+
+from .._core.arrays import entry_rows, without_diagonal
+from .._core.network import Network, sides_of
+from .._flow import Flow
 
 _ITERATIONS = 150
 # Each iteration compares a node with its neighbours and this many others.
 _SAMPLE = 300
+# The largest component to lay out, since all its distances are stored.
+_MAX_NODES = 5_000
+# A side is a crowd from this size on, if it is also so many times the other's.
+_CROWD, _CROWD_RATIO = 2_000, 4
+# How many of its strongest ties through a crowd place a node.
+_TIES = 6
+
+
+def crowded_side(network: Network) -> int | None:
+    """A side so numerous that it would hide the other."""
+    sizes = np.bincount(sides_of(network), minlength=2)
+    crowded = sizes.max() >= max(_CROWD, _CROWD_RATIO * sizes.min()) and sizes.all()
+    return int(sizes.argmax()) if crowded else None
+
+
+def flow_layout(flow: Flow, crowd: int | None, rng: np.random.Generator) -> np.ndarray:
+    """Level 0's positions, from the first level that is small enough.
+
+    A `crowd` takes no part, and is left at the origin.
+    """
+    for level in flow:
+        network = level._arrays
+        placed = sides_of(network) != crowd
+        _, components = connected_components(network.adjacency, directed=False)
+        if np.bincount(components[placed]).max() <= _MAX_NODES:
+            break
+    else:
+        raise ValueError(
+            f"Even the last level has more than {_MAX_NODES:,} connected nodes "
+            "to lay out. Take more steps, or pass positions."
+        )
+    links = network.adjacency if crowd is None else _ties(network, placed)
+    points = np.zeros(network.n_nodes, dtype=complex)
+    points[placed] = layout(links, rng)
+    rows = level.assignment
+    share = placed.sum() / placed[rows].sum()
+    spread = 0.2 * np.sqrt((np.bincount(rows)[rows] - 1) * share) * placed[rows]
+    return points[rows] + spread * (rng.normal(size=(len(rows), 2)) @ [1, 1j])
+
+
+def _ties(network: Network, side: np.ndarray) -> sparse.csr_array:
+    """The strongest links of one side through the other, and those that connect it.
+
+    All of them would put every node next to every other.
+    """
+    incidence = network.adjacency[side]
+    shares = sparse.diags_array(1 / np.maximum(network.connectivity, 1e-300))
+    ties = without_diagonal(sparse.csr_array(incidence @ shares @ incidence.T))
+    rows = entry_rows(ties)
+    order = np.lexsort((-ties.data, rows))
+    strongest = sparse.csr_array(minimum_spanning_tree(-ties))
+    ties.data[order[np.arange(len(rows)) - ties.indptr[rows] >= _TIES]] = 0
+    return sparse.csr_array(ties - strongest)
 
 
 def layout(adjacency: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from .._analysis.structure import distributions, structure
 from .._analysis.thermodynamics import thermodynamics
+from .._display.names import Property
 from .._flow import Flow
 from . import _panels
 from ._snapshots import chosen_levels, snapshots
@@ -22,6 +23,8 @@ def overview(
     flow: Flow,
     levels: Iterable[int] | None = None,
     *,
+    label: Property | None = None,
+    color: Property | None = None,
     seed: int = 0,
     figure: Figure | None = None,
 ) -> Figure:
@@ -32,6 +35,8 @@ def overview(
     flow : Flow
     levels : iterable of int, optional
         The levels to show; by default up to five, evenly spaced.
+    label, color : optional
+        For the :func:`snapshots`.
     seed : int
         For the layout, and for the heat capacity of very large levels.
     figure : Figure, optional
@@ -41,9 +46,8 @@ def overview(
     if figure is None:
         figure = plt.figure(figsize=(11, 8.2), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 2.2]).ravel()
-    snapshots(
-        flow, chosen, seed=seed, axes=top.subplots(1, len(chosen), squeeze=False)[0]
-    )
+    row = top.subplots(1, len(chosen), squeeze=False)[0]
+    snapshots(flow, chosen, label=label, color=color, seed=seed, axes=row)
     top.text(0.01, 0.92, "a", fontweight="bold", fontsize="large")
     panels = bottom.subplots(2, 3).ravel()
     heat = thermodynamics(flow, levels=chosen, clock="original", seed=seed)

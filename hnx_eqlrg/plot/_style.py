@@ -8,9 +8,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+from .._display.colours import PALETTE
+from .._display.names import shortened
+
+# Those of the palette that show as a thin line on white.
+COLOURS = PALETTE[:6]
 MARKERS = "os^Dvp"
 
 LABELS = {
@@ -114,6 +118,23 @@ def finished(ax: Axes, *, headroom: bool = False) -> Axes:
             borderaxespad=0.2,
         )
     return ax
+
+
+def colour_legend(ax: Axes, title: str, entries: dict[str, str]) -> None:
+    """What each colour stands for, to the right of the axes."""
+    keys = [Patch(facecolor=own, edgecolor="0.3", linewidth=0.4) for own in entries]
+    ax.legend(
+        keys,
+        [_as_text(shortened(value, 30)) for value in entries.values()],
+        title=_as_text(title),
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        alignment="left",
+        frameon=False,
+        fontsize="small",
+        handlelength=0.8,
+        labelspacing=0.25,
+    )
 
 
 def _name(key: str, value: Any) -> str:

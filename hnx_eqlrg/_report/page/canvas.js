@@ -29,16 +29,19 @@ export function disc(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-/** Text with a white rim, which stays legible on any colour. */
+/** Text on a white plate, which stays legible on any colour. */
 export function write(pen, text, x, y, { align = "center", colour = INK, bold } = {}) {
   Object.assign(pen, {
     font: bold ? `bold ${FONT}` : FONT,
     textAlign: align,
-    fillStyle: colour,
-    strokeStyle: "#ffffffe6",
-    lineWidth: 3.5,
+    fillStyle: "#ffffffdd",
   });
-  pen.strokeText(text, x, y);
+  const { width } = pen.measureText(text);
+  const left = x - width * { left: 0, center: 0.5, right: 1 }[align];
+  pen.beginPath();
+  pen.roundRect(left - 2, y - 7.5, width + 4, 14, 3);
+  pen.fill();
+  pen.fillStyle = colour;
   pen.fillText(text, x, y);
   pen.font = FONT;
 }
@@ -56,7 +59,7 @@ export class LevelAxis {
   }
 
   x(level) {
-    return this.left + level * this.step;
+    return this.left + Math.min(level, this.last) * this.step;
   }
 
   levelAt(x) {

@@ -3,13 +3,13 @@
 import { clamp, disc, INK, LevelAxis, line, MUTED, surface, write } from "./canvas.js";
 import { byId, counted, element, link, percent } from "./text.js";
 
-// Errors below this are not told apart.
+// The chart spans these errors, and smaller ones are not told apart.
 const FLOOR = 1e-4;
+const CEILING = 10;
 const ERROR_COLOUR = "#0072B2";
 const RESCALED_COLOUR = "#D55E00";
 
-const errorText = (error) =>
-  error < FLOOR ? `under ${percent(FLOOR)}` : percent(error);
+const errorText = (error) => (error < FLOOR ? `<${percent(FLOOR)}` : percent(error));
 
 export class ErrorsView {
   #canvas = byId("errors");
@@ -41,19 +41,28 @@ export class ErrorsView {
     );
     const { level } = this.points.at(beyond < 0 ? -1 : beyond - 1);
     byId("advice").append(
-      `The error stays within ${percent(limit)} up to `,
+      `Every mode stays within ${percent(limit)} up to `,
       link(`level ${level}`, () => update({ level })),
-      beyond < 0
-        ? ", the last."
-        : `, and no longer at level ${this.points[beyond].level}.`,
+      beyond < 0 ? ", the last." : `, but not at level ${this.points[beyond].level}.`,
     );
   }
 
   /** A few words on a level's error, if it is known. */
   brief(level) {
-    const point = this.points.find((own) => own.level === level);
+    const next = this.points.findIndex((own) => own.level >= level);
+    const point = this.points[next];
     if (!point) return null;
-    return point.modes ? `error ${errorText(point.error)}` : "no mode left";
+    if (point.level > level) {
+      if (!this.flow.errors.onlyRises || point.modes < this.modes) return null;
+      const bounds = new Set(
+        [this.points[next - 1], point].map(({ error }) => errorText(error)),
+      );
+      return `error ${[...bounds].join(" to ")}`;
+    }
+    if (!level) return "no error";
+    if (point.modes < this.modes)
+      return `${point.modes} of ${this.modes} slow modes left`;
+    return `error ${errorText(point.error)}`;
   }
 
   show({ level }) {
@@ -63,31 +72,40 @@ export class ErrorsView {
       this.#sentence(level),
     );
     const { pen, width, height } = surface(this.#canvas);
-    const axis = new LevelAxis(this.flow.nLevels, 54, width - 12, height - 38);
+    const axis = new LevelAxis(this.flow.nLevels, 64, width - 12, height - 38);
     this.axis = axis;
+    const { limit } = this.flow.errors;
     const shown = this.points.filter(({ modes }) => modes);
     const highest = Math.max(
       ...shown.flatMap(({ error, rescaled }) => [error, rescaled]),
     );
     const decades = Math.ceil(
-      Math.log10(Math.max(highest, this.flow.errors.limit) / FLOOR),
+      Math.log10(clamp(highest, Math.max(limit, 0.1), CEILING) / FLOOR),
     );
     const y = (error) =>
       axis.bottom -
       (axis.bottom - 34) * clamp(Math.log10(error / FLOOR) / decades, 0, 1);
+    const lost = this.points.find(({ modes }) => modes < this.modes);
+    if (lost) {
+      const x = axis.x(lost.level - 0.5);
+      pen.fillStyle = "#eceef1";
+      pen.fillRect(x, 34, axis.right - x, axis.bottom - 34);
+      const [align, text] = ["right", `grey: fewer than ${this.modes} modes remain`];
+      write(pen, text, axis.right - 4, axis.bottom - 10, { align, colour: MUTED });
+    }
     const across = (error) => [
       [axis.left, y(error)],
       [axis.right, y(error)],
     ];
-    for (let decade = 0; decade <= decades; decade += Math.ceil(decades / 8)) {
+    for (let decade = 0; decade <= decades; decade++) {
       const error = FLOOR * 10 ** decade;
       line(pen, across(error), "#e3e6ea", 1);
-      write(pen, percent(error), axis.left - 6, y(error), {
+      const beyond = decade === decades && highest > error ? "≥" : "";
+      write(pen, beyond + percent(error), axis.left - 6, y(error), {
         align: "right",
         colour: MUTED,
       });
     }
-    const { limit } = this.flow.errors;
     line(pen, across(limit), MUTED, 1, [2, 3]);
     write(pen, percent(limit), axis.right, y(limit) + 9, {
       align: "right",
@@ -99,7 +117,10 @@ export class ErrorsView {
       ["error", "error", ERROR_COLOUR, [], axis.left],
     ];
     for (const [key, name, colour, dashes, x] of curves) {
-      const dots = shown.map((point) => [axis.x(point.level), y(point[key])]);
+      // With few modes left, matching the clocks would forgive everything.
+      const dots = shown
+        .filter(({ modes }) => key === "error" || modes === this.modes)
+        .map((point) => [axis.x(point.level), y(point[key])]);
       line(pen, dots, colour, 2, dashes);
       line(
         pen,
@@ -130,12 +151,12 @@ export class ErrorsView {
       return `not measured; ${texts.join(", and ")}.`;
     }
     if (!modes) return "everything that is linked has merged, so no mode is left.";
-    const lost = this.modes - modes;
+
     return (
-      `error ${errorText(error)}, or ${errorText(rescaled)} with clocks matched.` +
-      (lost
-        ? ` That leaves out ${counted(lost, "mode")} for which too few nodes remain.`
-        : "")
+      `error ${errorText(error)}, ` +
+      (modes < this.modes
+        ? `in the ${counted(modes, "mode")} that so few nodes still have.`
+        : `or ${errorText(rescaled)} with clocks matched.`)
     );
   }
 }

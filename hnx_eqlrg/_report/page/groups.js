@@ -9,7 +9,7 @@ import {
   joined,
   link,
   number,
-  percent,
+  share,
   shortened,
   swatch,
 } from "./text.js";
@@ -59,6 +59,7 @@ export class GroupsView {
     const old = this.#shown;
     this.#shown = { side, level, node, group };
     if (side !== old.side || level !== old.level) {
+      byId("groups").classList.toggle("plain", !side.property);
       paged(byId("groups"), byId("more-groups"), bySize.length, GROUPS_PER_PAGE, (k) =>
         this.#row(side, bySize[k], bySize[0].size),
       );
@@ -102,7 +103,9 @@ export class GroupsView {
         ...preview,
         size > PREVIEW ? ", …" : "",
       ),
-      element("span", { className: "caption" }, ...makeUpText(side, group, 2)),
+      side.property
+        ? element("span", { className: "caption" }, ...makeUpText(side, group, 2))
+        : "",
     );
     return Object.assign(row, { value: start });
   }
@@ -110,7 +113,7 @@ export class GroupsView {
   #open(side, group) {
     const { start, size } = group;
     byId("selection-summary").replaceChildren(
-      `${side.amount(size)}, ${percent(size / side.size)} of all.`,
+      `${side.amount(size)}, ${share(size, side.size)} of all.`,
       ...(side.ids ? [" Its id is ", isolated(side.ids[start]), "."] : []),
       ...(side.property ? [" By ", isolated(side.property.title), ": "] : []),
       ...makeUpText(side, group, MAX_VALUES),
@@ -151,7 +154,7 @@ function makeUpText(side, group, most) {
     .slice(0, most)
     .map(({ value, count }) => [
       isolated(shortened(value, 40)),
-      group.size > 1 ? ` ${percent(count / group.size)}` : "",
+      group.size > 1 ? ` (${share(count, group.size)})` : "",
     ]);
   if (all.length > most) parts.push(`${number(all.length - most)} more`);
   return joined(parts, ", ");

@@ -2,7 +2,8 @@
 
 import { clamp } from "./canvas.js";
 
-// The pull of a node's links, against a pull of 1 towards the middle.
+// The least pull of a node's links, against a pull of 1 towards the middle. Large
+// sparse networks get more, or they would fill a disc evenly and show no shape.
 const STIFFNESS = 14;
 // The pairs of points that one stage may compare, which bounds its time.
 const PAIRS = 6e7;
@@ -19,12 +20,19 @@ export function arranged(side, level, groups, stars) {
     y: 0,
     mass: (size * groups.length) / total,
     strength: 0,
+    pull: 0,
   }));
-  for (const { ends, weights } of stars) {
-    const sum = weights.reduce((a, b) => a + b);
+  let lines = 0;
+  for (const { ends, flows } of stars) {
+    lines += ends.length - 1;
     ends.forEach((end, k) => {
-      points[end].strength += weights[k] * (1 - weights[k] / sum);
+      points[end].strength += flows[k];
     });
+  }
+  const sparseness = Math.min(points.length / lines, 1) ** 2;
+  const stiffness = Math.max(2 * Math.sqrt(points.length) * sparseness, STIFFNESS);
+  for (const point of points) {
+    point.pull = point.strength > 0 ? (stiffness * point.mass) / point.strength : 0;
   }
   // The level at which each group joins the one before it.
   const seams = groups.map(({ start }, k) => {
@@ -115,9 +123,7 @@ function attract({ ends, weights }, bodyOf, points) {
   }
   for (let k = 0; k < ends.length; k++) {
     const body = bodyOf[ends[k]];
-    const { mass, strength } = points[ends[k]];
-    if (!(strength > 0 && sum > 0)) continue;
-    const pull = (STIFFNESS * weights[k] * mass) / (strength * body.mass);
+    const pull = (points[ends[k]].pull * weights[k]) / body.mass;
     body.dx += pull * (x / sum - body.x);
     body.dy += pull * (y / sum - body.y);
     body.stiffness += pull * (1 - weights[k] / sum);

@@ -9,8 +9,8 @@ import { Search } from "./search.js";
 import { StreamsView } from "./streams.js";
 import { byId, counted, element, number } from "./text.js";
 
-// A flow that ran to its end opens with about this many merges to go.
-const OPENING_MERGES = 25;
+// A flow that ran to its end opens before a supernode holds more than this share.
+const OPENING_SHARE = 0.2;
 
 const flow = await loadFlow();
 const lastLevel = flow.nLevels - 1;
@@ -27,14 +27,17 @@ describeFlow();
 connectControls();
 update({});
 
-/** The first side that merges, at the level that was asked for or at a telling one. */
+/** A side that merges, at the level that was asked for or else at a telling one. */
 function opening() {
-  const side =
-    flow.sides.find(({ counts }) => counts.at(-1) < counts[0]) ?? flow.sides[0];
-  const fewest = side.counts.at(-1);
-  const left = flow.stopped ? 0 : Math.min(OPENING_MERGES, (side.size - fewest) / 4);
-  const level = side.counts.findIndex((count) => count <= fewest + left);
-  return { side, level: flow.stopped ? lastLevel : level };
+  const merging = flow.sides.filter(({ counts }) => counts.at(-1) < counts[0]);
+  const side = merging.find(({ property }) => property) ?? merging[0] ?? flow.sides[0];
+  let [level, high] = [flow.stopped ? lastLevel : 1, lastLevel];
+  while (level < high) {
+    const middle = Math.ceil((level + high) / 2);
+    if (side.at(middle).bySize[0].size > OPENING_SHARE * side.size) high = middle - 1;
+    else level = middle;
+  }
+  return { side, level };
 }
 
 function update(changes) {
@@ -85,7 +88,7 @@ function describeFlow() {
   byId("hint").hidden = !flow.hint;
   byId("source").textContent =
     `Input: ${flow.input}. Page written by hnx-eqlrg ${flow.version}. ` +
-    "Options in bold are not the defaults.";
+    "Options in bold are not the defaults, and unused ones are not listed.";
   for (const { name, value, set } of flow.options) {
     const text = element(set ? "b" : "span", {}, `${name}=${value}`);
     byId("options").append(element("li", {}, text));

@@ -2,7 +2,9 @@
 
 import { byId, counted, number } from "./text.js";
 
-export const PLAIN_COLOUR = "#5b9fcb";
+// Where no property gives the colours.
+const PLAIN_COLOUR = "#5b9fcb";
+export const CHOSEN_COLOUR = "#E69F00";
 
 export async function loadFlow() {
   let flow = JSON.parse(byId("data").textContent);
@@ -14,7 +16,7 @@ export async function loadFlow() {
   }
   flow.sides = flow.sides.map((data) => new Side(data, flow));
   const { first, second, logWeights } = flow.links;
-  const weights = logWeights.map((steps) => 2 ** (steps / 16));
+  const weights = logWeights.map((steps) => 2 ** Math.max(steps / 16, -500));
   const [one, other = one] = flow.sides;
   if (one === other) {
     one.connect(
@@ -116,6 +118,12 @@ class Side {
     }));
   }
 
+  /** The value that more than half of the members have, and how many have it. */
+  majority(group) {
+    const [first] = this.makeUp(group);
+    return this.property && 2 * first.count > group.size ? first : null;
+  }
+
   /** As `makeUp`, but with the values that share a colour together. */
   shades(group) {
     const counts = new Map();
@@ -174,7 +182,12 @@ export function starsAmong(side, level, groups) {
     if (same) same.weights = same.weights.map((weight, k) => weight + star.weights[k]);
     else distinct.set(key, star);
   }
-  return [...distinct.values()];
+  return [...distinct.values()].map(({ ends, weights }) => {
+    // What an end passes on to the others, rather than back to itself.
+    const sum = weights.reduce((a, b) => a + b);
+    const flows = weights.map((weight) => weight * (1 - weight / sum));
+    return { ends, weights, flows };
+  });
 }
 
 /** Up to `count` supernodes that are the fewest links from `centre`, then large ones. */

@@ -2,14 +2,14 @@
 
 import { clamp, disc, fenced, INK, line, surface, write } from "./canvas.js";
 import { arranged, separate } from "./layout.js";
-import { neighbourhood, others, starsAmong } from "./model.js";
+import { CHOSEN_COLOUR, neighbourhood, others, starsAmong } from "./model.js";
 import {
   button,
   byId,
   element,
   isolated,
   number,
-  percent,
+  share,
   shortened,
   swatch,
 } from "./text.js";
@@ -19,7 +19,7 @@ export const MAX_CIRCLES = 3000;
 export const NEARBY = 500;
 export const MAX_LINES = 4000;
 const MAX_LABELS = 24;
-// The share of the picture that circles cover.
+// The share of the picture that a few circles cover. Many leave more room for lines.
 const COVER = 0.13;
 
 export class NetworkView {
@@ -52,7 +52,15 @@ export class NetworkView {
     this.#scene.circles = circles;
     const selected = circles.find(({ group }) => group === chosen);
     drawStars(pen, this.#scene, selected);
-    for (const circle of circles) drawPie(pen, side, circle, colour);
+    for (const circle of circles) {
+      const lit = circle === selected && !side.property;
+      drawPie(
+        pen,
+        circle,
+        lit ? [[CHOSEN_COLOUR, chosen.size]] : side.shades(circle.group),
+        colour,
+      );
+    }
     if (selected) {
       disc(pen, selected.x, selected.y, selected.radius + 3);
       Object.assign(pen, { strokeStyle: INK, lineWidth: 2.5 }).stroke();
@@ -125,7 +133,7 @@ function centreOf(layout, { start, size }) {
 /** The stars to draw, heaviest first, and how many there are in all. */
 function strongest(all) {
   for (const star of all) {
-    star.weight = star.weights.reduce((a, b) => a + b) / star.ends.length;
+    star.weight = star.flows.reduce((a, b) => a + b) / (star.ends.length - 1);
   }
   let lines = 0;
   const stars = all
@@ -163,37 +171,38 @@ function caption({ side, level, centre, stars, nStars }) {
 function placed({ groups, points }, width, height) {
   const total = groups.reduce((sum, { size }) => sum + size, 0);
   const spacing = Math.sqrt((width * height) / groups.length);
-  const unit = (COVER * width * height) / (Math.PI * Math.max(total, 12));
+  const cover = COVER / (1 + groups.length / 1500);
+  const unit = (cover * width * height) / (Math.PI * Math.max(total, 12));
   const circles = groups.map((group, k) => ({
     group,
     x: width * (0.04 + 0.92 * points[k].x),
     y: height * (0.04 + 0.92 * points[k].y),
-    radius: Math.max(Math.sqrt(unit * group.size), Math.min(spacing / 9, 3)),
+    radius: Math.max(Math.sqrt(unit * group.size), Math.min(spacing / 10, 3)),
   }));
   separate(circles, Math.min(spacing / 5, 36), width, height);
   return circles;
 }
 
 function drawStars(pen, { stars, lines, circles }, selected) {
-  const heavy = stars[Math.floor(stars.length / 100)]?.weight;
+  const heavy = stars[Math.ceil((stars.length - 1) / 20)]?.weight;
   const widest = clamp(
     45 / Math.sqrt(lines),
     0.8,
-    stars.at(-1)?.weight < heavy ? 7 : 2,
+    stars.at(-1)?.weight < heavy ? 5 : 2,
   );
-  const opacity = clamp(14 / Math.sqrt(lines), 0.25, 0.7);
-  for (const { ends, weights, weight } of stars.toReversed()) {
+  const density = Math.sqrt(lines / circles.length);
+  const faint = clamp(0.5 / density, 0.14, 0.5);
+  const solid = clamp(Math.max(1 / density, 14 / Math.sqrt(lines)), 0.3, 0.9);
+  for (const { ends, flows } of stars.toReversed()) {
     const tips = ends.map((end) => circles[end]);
     const mean = (axis) => tips.reduce((sum, tip) => sum + tip[axis], 0) / tips.length;
     const hub = [mean("x"), mean("y")];
     const colour = tips.includes(selected) ? INK : "#7c8591";
     tips.forEach(({ x, y }, k) => {
-      const share = Math.min(
-        Math.sqrt((tips.length > 2 ? weights[k] : weight) / heavy),
-        1,
-      );
-      pen.globalAlpha = opacity * (0.35 + 0.65 * share);
-      line(pen, [hub, [x, y]], colour, Math.max(widest * share, 0.5));
+      const weight = (flows[k] * tips.length) / (tips.length - 1);
+      const strength = Math.min(Math.sqrt(weight / heavy), 1);
+      pen.globalAlpha = faint + (solid - faint) * strength;
+      line(pen, [hub, [x, y]], colour, Math.max(widest * strength, 0.8));
     });
     if (tips.length > 2) {
       pen.fillStyle = colour;
@@ -203,9 +212,9 @@ function drawStars(pen, { stars, lines, circles }, selected) {
   pen.globalAlpha = 1;
 }
 
-function drawPie(pen, side, { x, y, radius, group }, onlyColour) {
+function drawPie(pen, { x, y, radius, group }, shades, onlyColour) {
   let angle = -Math.PI / 2;
-  for (const [colour, count] of side.shades(group)) {
+  for (const [colour, count] of shades) {
     const end = angle + (2 * Math.PI * count) / group.size;
     pen.fillStyle = !onlyColour || colour === onlyColour ? colour : "white";
     pen.beginPath();
@@ -226,26 +235,36 @@ function drawLabels(pen, { side, circles }, selected, width, height) {
   const queue = new Set([selected ?? bySize[0], ...bySize.slice(0, 2 * MAX_LABELS)]);
   const most = circles.length > 2 * MAX_LABELS ? (MAX_LABELS * width) / 1200 : Infinity;
   const boxes = [];
+  const large = [...queue]
+    .filter(({ radius }) => radius > 10)
+    .map(({ x, y, radius }) => ({ x, y, across: radius / 2, down: radius / 2 }));
   for (const { x, y, radius, group } of queue) {
     const rows = [
       fenced(shortened(side.nameOf(group), width > 500 ? 28 : 18)) + others(group),
     ];
-    const [{ value, count }] = side.makeUp(group);
-    if (side.property && radius > 12 && 2 * count > group.size) {
-      const share = count < group.size ? ` (${percent(count / group.size)})` : "";
-      rows.unshift(fenced(shortened(value, 18)) + share);
+    const { value, count } = side.majority(group) ?? {};
+    if (value && radius > 12) {
+      const partly = count < group.size && radius > 24;
+      rows.unshift(
+        fenced(shortened(value, 18)) + (partly ? ` (${share(count, group.size)})` : ""),
+      );
     }
     const across = Math.max(...rows.map((row) => pen.measureText(row).width)) / 2 + 3;
     const down = 7.5 * rows.length;
     const shift = radius + down + 1;
-    const box = (radius > 12 ? [0, shift, -shift] : [shift, -shift])
-      .map((dy) => ({
+    const obstacles = [...boxes, ...large.filter((own) => own.x !== x || own.y !== y)];
+    const places = (radius > 22 ? [0, shift, -shift] : [shift, -shift, 0]).map(
+      (dy) => ({
         x: clamp(x, across, width - across),
         y: clamp(y + dy, down, height - down),
         across,
         down,
-      }))
-      .find((own) => boxes.every((other) => apart(own, other)));
+      }),
+    );
+    // The first name is drawn even if it covers a circle.
+    const box =
+      places.find((own) => obstacles.every((other) => apart(own, other))) ??
+      (!boxes.length && places[0]);
     if (!box) continue;
     rows.forEach((row, k) => {
       const bold = group === selected?.group || k < rows.length - 1;

@@ -15,7 +15,7 @@ export class Search {
 
   constructor(sides, update) {
     Object.assign(this, { sides, update });
-    this.#input.placeholder = `Find a ${sides.map(({ kind }) => kind).join(" or ")}`;
+
     this.#input.oninput = () => this.#find();
     this.#input.onblur = () => this.#setOpen(false);
     this.#input.onkeydown = (event) => this.#press(event);

@@ -1,10 +1,10 @@
 // All levels at once: each node is a thread, and threads bundle as they merge.
 
 import { clamp, fenced, INK, LevelAxis, line, surface, write } from "./canvas.js";
-import { others, PLAIN_COLOUR } from "./model.js";
+import { CHOSEN_COLOUR, others } from "./model.js";
 import { byId, number, shortened } from "./text.js";
 
-const MAX_THREADS = 400;
+const MAX_THREADS = 125;
 // The share of its room that a bundle fills. The rest parts it from the next.
 const FILL = 0.62;
 // The least width of a step, in pixels. Narrower ones are drawn together.
@@ -28,22 +28,22 @@ export class StreamsView {
     const { pen, width, height } = surface(this.#canvas);
     if (side !== this.#chart.side || width !== this.#chart.width) {
       this.#chart = new Chart(side, width, height);
-      const sampled = side.size > MAX_THREADS;
-      const thread = sampled
-        ? `Each thread stands for about ${number(Math.round(side.size / MAX_THREADS))} of the ${side.plural}`
-        : `Each ${side.kind} is a thread`;
+      const { every, axis } = this.#chart;
+      const idle = axis.last < side.counts.length - 1;
+      const thread =
+        every > 1 ? `One ${side.kind} in ${number(every)}` : `Each ${side.kind}`;
       byId("streams-caption").textContent =
-        `${thread}, from left to right. Threads join into one band when they merge, ` +
-        "so a long band is a group that lasts. Click a band to go there.";
+        `${thread} is drawn as a thread through the levels. Threads join into a band as ` +
+        "they merge, so a long band is a group that lasts. Click a band to go there." +
+        (idle ? ` No ${side.plural} merge after level ${axis.last}.` : "");
     }
     const chart = this.#chart;
     const { bySize, groupOf } = side.at(level);
     const chosen = groupOf[node];
     for (const thread of chart.threads) {
-      const inside = !chosen || groupOf[thread.node] === chosen;
-      pen.strokeStyle = side.colourOf(thread.node);
+      const lit = !side.property && groupOf[thread.node] === chosen;
+      pen.strokeStyle = lit ? CHOSEN_COLOUR : side.colourOf(thread.node);
       pen.lineWidth = chart.thickness;
-      if (chosen && !side.property) pen.strokeStyle = inside ? "#E69F00" : PLAIN_COLOUR;
       pen.stroke(thread.path);
     }
     if (chosen) {
@@ -58,17 +58,19 @@ export class StreamsView {
 
 class Chart {
   constructor(side, width, height) {
-    const nLevels = side.counts.length;
+    // Later levels merge only the other side.
+    const nLevels = side.counts.indexOf(side.counts.at(-1)) + 1;
     const axis = new LevelAxis(nLevels, 12, width - 12, height - 38);
     const stride = Math.ceil(STEP / axis.step);
-    const levels = [...side.counts.keys()].filter(
+    const levels = [...Array(nLevels).keys()].filter(
       (level) => level % stride === 0 || level === nLevels - 1,
     );
     Object.assign(this, { side, width, axis, levels, unit: axis.bottom / side.size });
     this.columns = levels.map((level) => this.#heightsAt(level));
-    const count = Math.min(side.size, MAX_THREADS);
+    this.every = Math.ceil(side.size / MAX_THREADS);
+    const count = Math.ceil(side.size / this.every);
     // A little more than its share, so that no seam shows inside a band.
-    this.thickness = (FILL * axis.bottom) / count + 0.3;
+    this.thickness = (FILL * axis.bottom) / count + 0.25;
     this.threads = Array.from({ length: count }, (_, k) => {
       const node = Math.floor(((k + 0.5) * side.size) / count);
       return { node, path: this.pathOf(node) };
@@ -123,7 +125,9 @@ class Chart {
         INK,
         1,
       );
-      write(pen, name + others(group), x + 1.5 * reach, y, { align });
+      const value = this.side.majority(group)?.value;
+      const prefix = value ? `${fenced(shortened(value, 12))}: ` : "";
+      write(pen, prefix + name + others(group), x + 1.5 * reach, y, { align });
     }
   }
 }

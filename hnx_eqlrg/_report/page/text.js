@@ -36,10 +36,12 @@ export function counted(count, singular, plural = `${singular}s`) {
   return `${number(count)} ${count === 1 ? singular : plural}`;
 }
 
-export function percent(share) {
-  // Only the whole is 100%.
-  if (share > 0.99 && share < 1) return "99%";
-  return `${twoDigits.format(100 * share)}%`;
+export const percent = (ratio) => `${twoDigits.format(100 * ratio)}%`;
+
+/** A part is never 0% or 100%. */
+export function share(part, whole) {
+  if (100 * part < whole) return "<1%";
+  return `${Math.min(Math.round((100 * part) / whole), part < whole ? 99 : 100)}%`;
 }
 
 export function shortened(text, width) {

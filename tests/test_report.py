@@ -1,0 +1,176 @@
+"""What the report and the notebook summary hold, seen without a browser."""
+
+import base64
+import datetime as dt
+import gzip
+import itertools
+import json
+import re
+from xml.etree import ElementTree
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_rgb
+
+import hnx_eqlrg as eq
+from hnx_eqlrg._display.colours import MISSING, OTHER, PALETTE, RAMP
+
+
+@pytest.fixture
+def data_of(tmp_path):
+    def write(flow, **options):
+        eq.report(flow, tmp_path / "flow.html", **options)
+        text = (tmp_path / "flow.html").read_text("utf-8")
+        data = json.loads(re.search(r'application/json">(.*?)</script>', text)[1])
+        if "gzip" in data:
+            return json.loads(gzip.decompress(base64.b64decode(data["gzip"])))
+        return data
+
+    return write
+
+
+def test_errors_are_those_of_fidelity(data_of):
+    flow = eq.rg_flow(nx.les_miserables_graph(), n_modes=4, scheme="binary")
+    errors = data_of(flow)["errors"]
+    assert errors["levels"] == list(range(len(flow)))
+    expected = eq.fidelity(flow, n_modes=4)["error"].dropna()
+    np.testing.assert_allclose(
+        np.concatenate(errors["growth"]) - 1, expected, atol=1e-6
+    )
+
+
+def test_costly_errors_are_thinned_out_and_the_page_says_so(data_of, monkeypatch):
+    monkeypatch.setattr("hnx_eqlrg._report.modes._LARGE", 50)
+    monkeypatch.setattr("hnx_eqlrg._report.modes._BUDGET", 3000)
+    flow = eq.rg_flow(nx.les_miserables_graph())
+    data = data_of(flow)
+    levels, growth = data["errors"]["levels"], data["errors"]["growth"]
+    assert (levels[0], levels[-1]) == (0, len(flow) - 1)
+    assert 4 < len(levels) < len(flow) / 2
+    expected = eq.fidelity(flow, n_modes=3, levels=levels)["error"].dropna()
+    np.testing.assert_allclose(np.concatenate(growth) - 1, expected, atol=1e-6)
+    assert "3 slowest modes, not of 10" in data["notes"][0]
+    assert f"at {len(levels)} of the {len(flow)} levels" in data["notes"][1]
+    assert len(data_of(flow, n_modes=7)["errors"]["growth"][0]) == 7
+
+
+def test_long_names_and_many_links_are_cut_to_fit(data_of, tmp_path, monkeypatch):
+    monkeypatch.setattr("hnx_eqlrg._report._MAX_BYTES", 30_000)
+    monkeypatch.setattr("hnx_eqlrg._report.content._MAX_LINKS", 100)
+    graph = nx.les_miserables_graph()
+    data = data_of(eq.rg_flow(graph), label={name: name * 200 for name in graph})
+    assert max(map(len, data["sides"][0]["names"])) == 120
+    assert "cut to 120 characters" in data["notes"][-1]
+    assert len(data["links"]["first"]) == 100
+    assert "100 of its 254 links" in data["notes"][0]
+
+
+def colours_by_name(data):
+    side, legend = data["sides"][0], data["property"]
+    return {
+        name: (legend["values"][code], legend["colours"][code])
+        for name, code in zip(side["names"], side["codes"], strict=True)
+    }
+
+
+def test_rare_and_missing_values_keep_their_text(data_of):
+    values = [*"aabbccddeeffgghhiijjkkll", "rare", ["a", "list"], None, np.nan, pd.NA]
+    graph = nx.path_graph(30)
+    nx.set_node_attributes(graph, dict(enumerate(values)), "team")
+    data = data_of(eq.rg_flow(graph, steps=1), color="team")
+    found = colours_by_name(data)
+    assert [found[str(k)] for k in range(30)] == [
+        *zip(values[:24], np.repeat(PALETTE, 2), strict=True),
+        ("rare", OTHER),
+        ("['a', 'list']", OTHER),
+        *[("no value", MISSING)] * 4,
+    ]
+    assert data["sides"][0]["legend"][12] == [OTHER, "2 other values"]
+
+
+@pytest.mark.parametrize(
+    ("value", "lowest"),
+    [
+        (lambda k: k / 3, "0 to 1"),
+        (lambda k: dt.date(2020, 1, k + 1), "2020-01-01 to 2020-01-04"),
+    ],
+)
+def test_numbers_and_dates_become_ranges(data_of, value, lowest):
+    values = pd.Series({k: value(k) for k in range(20)}, name="age")
+    data = data_of(eq.rg_flow(nx.path_graph(20), steps=1), color=values)
+    found = colours_by_name(data)
+    assert [found[str(k)][1] for k in range(20)] == np.repeat(RAMP, 4).tolist()
+    assert (data["property"]["title"], found["0"][0]) == ("age", lowest)
+
+
+# Machado, Oliveira and Fernandes (2009), on linear RGB.
+VISION = {
+    "normal": np.eye(3),
+    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    "tritan": [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+}
+
+
+@pytest.mark.parametrize("vision", VISION)
+@pytest.mark.parametrize("colours", [(*PALETTE, OTHER, MISSING), (*RAMP, MISSING)])
+def test_colours_stay_apart_for_colour_blind_readers(vision, colours):
+    rgb = np.array([to_rgb(colour) for colour in colours])
+    linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    seen = np.clip(linear @ np.transpose(VISION[vision]), 0, 1)
+    to_xyz = [[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]]
+    x, y, z = np.cbrt(to_xyz @ seen.T)
+    lab = np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])
+    # About 2.3 is just noticeable.
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(lab, 2)) > 15
+
+
+def test_the_page_is_the_same_each_time_and_has_no_other_property(tmp_path):
+    graph = nx.karate_club_graph()
+    graph.nodes[0]["diagnosis"] = "confidential"
+    pages = []
+    for name in "ab":
+        flow = eq.rg_flow(graph, aggregate={"club": lambda values: values[0]})
+        eq.report(flow, tmp_path / name, color="club")
+        pages.append((tmp_path / name).read_text("utf-8"))
+    assert pages[0] == pages[1]
+    assert "confidential" not in pages[0]
+    assert "://" not in pages[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"color": "Club"}, ValueError, r"'Club', which no node has.*\['club'\]"),
+        ({"label": ["a"]}, TypeError, "label must be the name of a node property"),
+        ({"label": {99: "a"}}, ValueError, "no node 99"),
+        ({"n_modes": 0}, ValueError, "n_modes must be at least 1"),
+        ({}, OSError, "disk is full"),
+    ],
+)
+def test_a_failure_leaves_the_old_page(tmp_path, monkeypatch, options, error, message):
+    def fail(_):
+        raise OSError("The disk is full.")
+
+    monkeypatch.setattr("os.fsync", fail)
+    (path := tmp_path / "flow.html").write_text("old")
+    with pytest.raises(error, match=message):
+        eq.report(eq.rg_flow(nx.karate_club_graph(), steps=1), path, **options)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_notebook_summary_is_short_and_keeps_names_as_text():
+    graph = nx.relabel_nodes(nx.les_miserables_graph(), lambda name: f"<b>{name}")
+    flow = eq.rg_flow(graph, f=0.05)
+    summary = ElementTree.fromstring(flow._repr_html_())
+    assert "f=0.05" in "".join(summary.itertext())
+    rows = [["".join(cell.itertext()) for cell in row] for row in summary.iter("tr")]
+    assert len(rows) == 8
+    assert (rows[1][0], rows[-1][0]) == ("0", str(len(flow) - 1))
+    for level, count, share, names in rows[2:]:
+        sizes = flow.membership()[int(level)].value_counts()
+        assert (count, share) == (str(len(sizes)), f"{sizes.max() / 77:.1%}")
+        name, more = names.split(", ")[0].split(" +")
+        assert sizes[name] == sizes.max() == int(more) + 1
