@@ -133,7 +133,7 @@ DIALECTS = [
         graph(PATH, isolated="4"),
     ),
     ("a.txt", "% asym unweighted\n1 2\n2 1\n", nx.DiGraph(["12", "21"])),
-    ("a.tsv", "% bip unweighted\n1 1\n2 1\n", {"1": ["1", "2"]}),
+    ("a.tsv", "% bip unweighted\r1 1\r2 1\r", {"1": ["1", "2"]}),
     (
         "a.mtx",
         MARKET + "coordinate real symmetric\n4 4 2\n2 1 .5\n3 2 2\n",

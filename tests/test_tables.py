@@ -247,7 +247,10 @@ def test_weights_are_not_ignored_silently(read):
 def test_count_is_the_weight_unless_there_is_a_better_one(read):
     assert_same(read(CLEAN.replace("weight", "Count")), EXPECTED)
     assert read("edges,nodes,count,w\nx,a,5,2\n").incidence.data.tolist() == [2]
-    assert read("edges,nodes,count\nx,a,many\n").incidence.data.tolist() == [1]
+    with pytest.warns(UserWarning, match="'count' is not used"):
+        read("edges,nodes,count\nx,a,many\n")
+    with pytest.raises(ValueError, match="line 4 is 'NA'"):
+        read(CLEAN.replace("weight", "count").replace("0.25", "NA"))
 
 
 @pytest.mark.parametrize(
@@ -344,8 +347,11 @@ def test_labelled_matrix(read, name, text):
 
 def test_labelled_matrix_in_a_workbook(tmp_path):
     table = pd.DataFrame([[1, 0], [2, 3]], index=["a", "b"], columns=["p", "q"])
-    table.to_excel(tmp_path / "a.xlsx")
+    table.to_excel(tmp_path / "a.xlsx", startrow=2, startcol=1)
     assert_same(eq.read(tmp_path / "a.xlsx"), eq.Network.from_incidence(table))
+    (table + 1).to_excel(tmp_path / "a.xlsx", index_label="plant")
+    found = eq.read(tmp_path / "a.xlsx", format="matrix")
+    assert_same(found, eq.Network.from_incidence(table + 1))
 
 
 def test_matrix_with_the_same_names_both_ways_is_a_graph(read):
@@ -372,5 +378,7 @@ def test_other_tables_are_not_taken_for_a_matrix(read, text):
 def test_bad_matrix_names_the_place(read):
     with pytest.raises(ValueError, match="cell 'q' of line 3 is 'NA'"):
         read(",p,q\na,1,2\nb,3,NA\n")
+    with pytest.raises(ValueError, match="Line 3 needs a name and a cell for each"):
+        read(",p,q\na,1,2\nb,3")
     with pytest.warns(UserWarning, match="'Total' holds the totals"):
         read(",p,q\na,1,2\nb,3,0\nTotal,4,2\n")

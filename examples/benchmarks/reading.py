@@ -77,21 +77,21 @@ def contents(n_links):
     }
 
 
+def seconds(name, text):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, Path(name).name)
+        path.write_text(text)
+        start = time.process_time()
+        read(folder if "/" in name else path, as_network=True)
+        return time.process_time() - start
+
+
 def reading(size, options, names=()):
-    """Reading 100,000 and 1,000,000 links into a Network."""
-    seconds = {}
-    for n_links in (size(10**5), size(10**6)):
-        for name, make in contents(n_links).items():
-            if names and name not in names:
-                continue
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, Path(name).name)
-                path.write_text(make())
-                start = time.perf_counter()
-                read(folder if "/" in name else path, as_network=True)
-                seconds.setdefault(name, []).append(time.perf_counter() - start)
-    for name, (small, large) in seconds.items():
-        print(f"{name}: {small:.2f} s and {large:.2f} s")
+    """Reading 100,000 and 1,000,000 links into a Network, in seconds of CPU."""
+    small, large = contents(size(10**5)), contents(size(10**6))
+    for name in names or small:
+        times = [seconds(name, texts[name]()) for texts in (small, large)]
+        print(f"{name}: {times[0]:.2f} s and {times[1]:.2f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -53,7 +53,9 @@ def default_weight(
         for position in numeric:
             if normalized(names[position]) == wanted:
                 return position
-    similar = [name for name in names if "weight" in str(name).casefold()]
+    similar = [
+        name for name in names if re.search("weight|^counts?$", normalized(name))
+    ]
     if unused := list(dict.fromkeys(similar + [names[k] for k in numeric])):
         others = f", nor is any of {unused[1:8]}" if unused[1:] else ""
         warn(

@@ -56,9 +56,10 @@ def has_signature(start: str) -> bool:
 
 def read(source: Source) -> Network:
     """Ids are text. KONECT's two-mode networks are hypergraphs."""
-    comments = leading_comments(source.text)
+    comments = leading_comments(source.text).replace("\r", "\n")
     konect, snap = _KONECT.search(comments), _SNAP.search(comments)
-    if konect and konect[1] == "asym" and source.directed is None:
+    has_arcs = bool(konect and konect[1] == "asym")
+    if has_arcs and source.directed is None:
         source = replace(source, directed=True)
     # SNAP also calls a graph directed if it lists each edge both ways.
     one_way = bool(snap and not snap[1])
@@ -97,7 +98,7 @@ def read(source: Source) -> Network:
         second,
         weights,
         directed=one_way if source.directed is None else source.directed,
-        mirrored_once=not source.directed,
+        mirrored_once=not (source.directed or has_arcs),
         node_properties=_declared(counts[0], first + second),
         link_properties=properties,
     )

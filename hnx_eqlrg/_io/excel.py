@@ -26,15 +26,15 @@ def read(source: Source) -> Network:
         name: [row for row in rows if not _is_comment(row, source.comments)]
         for name, rows in _sheets(source.data, source.sheet, source.max_bytes).items()
     }
-    tables = {}
+    tables, stated = {}, source.format == "matrix"
     for name, cells in sheets.items():
         rows = iter(cells)
-        if cells and (header := find_header(rows, source)):
+        if cells and not stated and (header := find_header(rows, source)):
             tables[name] = header, rows, ","
     found = list(tables) or [
         name
         for name, cells in sheets.items()
-        if source.may_be_matrix and matrix.is_matrix(cells)
+        if source.may_be_matrix and matrix.is_matrix(cells, stated=stated)
     ]
     if not found:
         raise no_header(next((rows[0].cells for rows in sheets.values() if rows), []))

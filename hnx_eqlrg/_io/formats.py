@@ -137,6 +137,8 @@ def format_of(path: Path, stated: str | None) -> str:
 def format_in(source: Source) -> str:
     """The format of a file that is to be read, by its content too."""
     kind = _by_name(source.path)
+    if source.format == "matrix" and kind == "xlsx":
+        return kind
     if source.format is not None or kind == "benson":
         return format_of(source.path, source.format)
     if kind == "list" and benson.is_labelled(source):

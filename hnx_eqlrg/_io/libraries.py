@@ -9,6 +9,8 @@ from .._core.weighting import with_hyperedge_weights
 from . import values
 from .source import Source
 
+_HEADER = {"hypergraph_type", "hypergraph_metadata"}
+
 
 def json_format(source: Source) -> str:
     """All three formats end in .json, so their keys tell them apart."""
@@ -18,9 +20,7 @@ def json_format(source: Source) -> str:
     first = document[0] if isinstance(document, list) and document else None
     if isinstance(first, str) and first.startswith("{"):
         return "hypergraphx"
-    is_record = isinstance(first, dict) and (
-        "hypergraph_type" in first or "type" in first
-    )
+    is_record = isinstance(first, dict) and first.keys() & {*_HEADER, "type"}
     return "hypergraphx" if is_record else "hif"
 
 
@@ -76,7 +76,7 @@ def read_hypergraphx(source: Source) -> Network:
                 groups.append(_ids(members, place))
             listed = {"weight": record["weight"]} if "weight" in record else {}
             hyperedges[len(hyperedges)] = own | listed
-        elif record.keys() & {"hypergraph_type", "hypergraph_metadata"}:
+        elif record.keys() & _HEADER:
             header |= record
         else:
             raise ValueError(
@@ -84,8 +84,8 @@ def read_hypergraphx(source: Source) -> Network:
             )
     metadata = _object(header.get("hypergraph_metadata", {}), "hypergraph_metadata")
     weighted = metadata.get("weighted", True) and source.weighted
-    if not source.weighted:
-        for own in hyperedges.values():
+    for own in hyperedges.values():
+        if not source.weighted or own.get("weight") is None:
             own.pop("weight", None)
     network = from_members(
         enumerate(groups),

@@ -1,7 +1,7 @@
 """Matrices, and tables of numbers with names in the first row and column."""
 
 import itertools
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 from scipy import sparse
@@ -43,7 +43,11 @@ def read(source: Source) -> Network:
             "A labelled matrix has names in its first row and column, and a number in "
             "every other cell of rows that are equally long."
         )
-    rows = read_rows(source.text, delimiter, source.comments)
+    rows = list(read_rows(source.text, delimiter, source.comments))
+    # Unlike a worksheet, text has a delimiter for every empty cell.
+    _, columns, body = _parts(rows)
+    if short := next((row for row in body if len(row.cells) <= len(columns)), None):
+        raise _misfit(short, columns)
     return from_rows(rows, source, "," if delimiter == ";" else ".")
 
 
@@ -68,16 +72,16 @@ def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
     names = [row.cells[0] for row in body]
     if 2 * sum(map(is_number, filled)) <= len(filled):
         return False
+    even = {len(row.cells) for row in body} == {len(columns) + 1} and len(body) > 1
     if corner is None:  # As R writes it; but so may a list of hyperedges begin.
-        even = {len(row.cells) for row in body} == {len(columns) + 1}
         return even and not any(map(is_number, columns + names))
     if not corner:
         # pandas and R number the rows of any table so.
-        counted = names[0] in "01" and all(map(str.isdecimal, names))
+        counted = names[0] in ("0", "1") and all(map(str.isdecimal, names))
         return not counted or len(columns) > 4 or all(map(is_number, columns))
-    if is_number(corner) or len(set(names)) < len(names):
+    if not even or is_number(corner) or len(set(names)) < len(names):
         return False
-    return (names == columns[: len(names)] and len(names) > 1) or (
+    return (names == columns[: len(names)]) or (
         not any(map(is_number, names)) and bool(cells & {"0", "0.0", "0,0"})
     )
 
@@ -88,10 +92,7 @@ def from_rows(rows: Iterable[Row], source: Source, usual_decimal: str) -> Networ
     places, cells = [], []
     for position, row in enumerate(body):
         if not row.cells[0] or any(row.cells[len(columns) + 1 :]):
-            raise ValueError(
-                f"Line {row.line} needs a name and then at most {len(columns)} numbers,"
-                f" one for each column of the matrix; it has {row.cells[:8]}."
-            )
+            raise _misfit(row, columns)
         for column, cell in enumerate(row.cells[1:]):
             if cell and cell != "0":
                 places.append((position, column))
@@ -104,6 +105,7 @@ def from_rows(rows: Iterable[Row], source: Source, usual_decimal: str) -> Networ
             f"The cell {columns[places[k][1]]!r} of line {body[places[k][0]].line}"
         ),
         signed=not source.weighted,
+        fix="Correct it, or empty it for no link.",
     )
     names = [row.cells[0] for row in body]
     at = np.array(places, dtype=np.int64).reshape(-1, 2).T
@@ -115,12 +117,23 @@ def from_rows(rows: Iterable[Row], source: Source, usual_decimal: str) -> Networ
     return from_matrix(matrix[:, [order[name] for name in names]], names, None, source)
 
 
+def _misfit(row: Row, columns: list[str]) -> ValueError:
+    return ValueError(
+        f"Line {row.line} needs a name and a cell for each of the {len(columns)} "
+        f"columns of the matrix, but has {row.cells[:8]}. Correct it, or remove it."
+    )
+
+
 def _parts(rows: Iterable[Row]) -> tuple[str | None, list[str], list[Row]]:
     """The corner cell if there is one, the names of the columns, and the other rows."""
-    below_titles: Iterator[Row] = itertools.dropwhile(
-        lambda row: not any(row.cells[1:]), rows
+    # A title is one cell, and the matrix may start in any column.
+    table = list(itertools.dropwhile(lambda row: not any(row.cells[1:]), rows))
+    margin = min(
+        (next(k for k, c in enumerate(r.cells) if c) for r in table), default=0
     )
-    header, *body = list(below_titles) or [Row(0, [""])]
+    if margin:
+        table = [Row(row.line, row.cells[margin:]) for row in table]
+    header, *body = table or [Row(0, [""])]
     names = list(header.cells)
     while len(names) > 1 and not names[-1]:
         names.pop()

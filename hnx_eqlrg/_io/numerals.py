@@ -23,6 +23,7 @@ def parse_weights(
     place: Callable[[int], str],
     *,
     signed: bool = False,
+    fix: str = "Correct it, or ignore all weights with weight=None.",
 ) -> np.ndarray:
     """Floats. `usual` is the decimal mark that such a file would normally have."""
     distinct = dict.fromkeys(cells)
@@ -39,10 +40,7 @@ def parse_weights(
             found = (
                 f"{cell!r}, not a number with decimal={mark!r}" if cell else "missing"
             )
-            raise ValueError(
-                f"{place(cells.index(cell))} is {found}. Correct it, or ignore all "
-                "weights with weight=None."
-            )
+            raise ValueError(f"{place(cells.index(cell))} is {found}. {fix}")
         numbers[cell] = float(plain)
         if numbers[cell] < 0 and not signed:
             raise ValueError(

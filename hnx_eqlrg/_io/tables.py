@@ -196,7 +196,7 @@ def _usual_weight(
 
     def is_numeric(position: int) -> bool:
         cells = {row[others[position]] for row in table} - {""}
-        return bool(cells) and all(map(is_number, cells))
+        return 2 * sum(map(is_number, cells)) > len(cells)  # A slip is then reported.
 
     position = default_weight([names[k] for k in others], is_numeric)
     return None if position is None else others[position]
