@@ -51,8 +51,8 @@ def test_format_without_masses_says_so(tmp_path, name):
         eq.write(eq.renormalize(eq.generators.ba_hypergraph(9)), tmp_path / name)
 
 
-def test_all_compliant_hif_files_are_read(shared_data):
-    paths = sorted((shared_data / "hif" / "compliant").glob("*.json"))
+def test_all_compliant_hif_files_are_read(public_data):
+    paths = sorted(public_data("hif/compliant").glob("*.json"))
     assert len(paths) == 15
     for path in paths:
         document = json.loads(path.read_text())
@@ -69,8 +69,8 @@ def test_all_compliant_hif_files_are_read(shared_data):
         assert ("metadata" in said) == bool(document.get("metadata"))
 
 
-def test_all_non_compliant_hif_files_are_refused(shared_data):
-    paths = sorted((shared_data / "hif" / "non-compliant").glob("*.json"))
+def test_all_non_compliant_hif_files_are_refused(public_data):
+    paths = sorted(public_data("hif/non-compliant").glob("*.json"))
     assert len(paths) == 16
     for path in paths:
         with pytest.raises(
@@ -79,17 +79,17 @@ def test_all_non_compliant_hif_files_are_refused(shared_data):
             eq.read(path)
 
 
-def test_negative_hif_weight_is_read_but_not_renormalized(shared_data):
+def test_negative_hif_weight_is_read_but_not_renormalized(public_data):
     hypergraph = eq.read(
-        shared_data / "hif/compliant/single_incidence_with_weights.json"
+        public_data("hif/compliant/single_incidence_with_weights.json")
     )
     assert hypergraph.incidence_matrix(weights=True).toarray().item() == -2
     with pytest.raises(ValueError, match="is -2"):
         eq.renormalize(hypergraph)
 
 
-def test_written_hif_is_valid_and_opens_in_xgi(shared_data, tmp_path):
-    schema = json.loads((shared_data / "hif" / "hif_schema_v0.1.0.json").read_text())
+def test_written_hif_is_valid_and_opens_in_xgi(public_data, tmp_path):
+    schema = json.loads(public_data("hif/hif_schema_v0.1.0.json").read_text())
     coarse = eq.renormalize(varied_hypergraph())
     eq.write(coarse, tmp_path / "net.json")
     jsonschema.validate(json.loads((tmp_path / "net.json").read_text()), schema)
@@ -97,8 +97,8 @@ def test_written_hif_is_valid_and_opens_in_xgi(shared_data, tmp_path):
     assert (opened.num_nodes, opened.num_edges) == coarse.incidence.shape
 
 
-def test_directed_hypergraph_needs_asking(shared_data, tmp_path):
-    network = eq.read(shared_data / "hif" / "real" / "e-coli.json", as_network=True)
+def test_directed_hypergraph_needs_asking(public_data, tmp_path):
+    network = eq.read(public_data("hif/real/e-coli.json"), as_network=True)
     eq.write(network, tmp_path / "copy.json")
     copy = eq.read(tmp_path / "copy.json", as_network=True)
     assert copy._annotations == network._annotations

@@ -63,8 +63,8 @@ def properties(network):
         ("networks/bio-yeast.mtx", "graph", 1458, 1948, 1948),
     ],
 )
-def test_public_files(shared_data, tmp_path, name, kind, n_nodes, n_links, total):
-    path = shared_data / name
+def test_public_files(public_data, tmp_path, name, kind, n_nodes, n_links, total):
+    path = public_data(name)
     network = eq.read(path, as_network=True)
     weights = links_of(network)[2]
     assert repr(network).startswith(f"<Network: {kind}")
@@ -76,9 +76,9 @@ def test_public_files(shared_data, tmp_path, name, kind, n_nodes, n_links, total
     assert (eq.read(packed, as_network=True).adjacency != network.adjacency).nnz == 0
 
 
-def test_classes_of_the_primary_school(shared_data):
+def test_classes_of_the_primary_school(public_data):
     network = eq.read(
-        shared_data / "networks/contact-primary-school-classes", as_network=True
+        public_data("networks/contact-primary-school-classes"), as_network=True
     )
     labels = [own["label"] for own in properties(network).values()]
     assert network.incidence.shape == (242, 12704)

@@ -28,9 +28,9 @@ from .numerals import is_number, parse_weights
 from .source import Source, split_lines
 from .values import check_nesting
 
-_KONECT = re.compile(r"^\s*#?%\s*(sym|asym|bip)\b[ \t]*[a-z]*\s*$", re.MULTILINE)
-_KONECT_SIZES = re.compile(r"^\s*%\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*$", re.M)
-_SNAP = re.compile(r"^\s*#\s*(un|)directed graph\b", re.IGNORECASE | re.MULTILINE)
+_KONECT = re.compile(r"(?m)^ *#?% *(sym|asym|bip)\b[ \t]*+[a-z]*+[ \t]*$")
+_KONECT_SIZES = re.compile(r"(?m)^ *% *(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})[ \t]*$")
+_SNAP = re.compile(r"(?im)^ *# *(un|)directed graph\b")
 _SNAP_SIZES = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,30})")
 # NetworkX ends a line with the edge's attributes, as Python prints a dict.
 _ATTRIBUTES = re.compile(r"[\s,;|](?=\{(?:\}|['\"\d]))")

@@ -26,7 +26,7 @@ def json_format(source: Source) -> str:
 
 def read_xgi(source: Source) -> Network:
     """Ids are text, as the keys of JSON are."""
-    document = _object(source.document, "The top level")
+    document = _object(values.decode(source.document), "The top level")
     groups = _object(document.get("edge-dict"), "edge-dict")
     vertices, hyperedges = (
         {
@@ -58,7 +58,8 @@ def read_hypergraphx(source: Source) -> Network:
     for number, item in enumerate(source.document):
         place = f"record {number}"
         # Early versions wrote each record as text.
-        record = _object(values.parse(item) if isinstance(item, str) else item, place)
+        plain = values.parse(item) if isinstance(item, str) else item
+        record = _object(values.decode(plain), place)
         own = _object(record.get("metadata") or {}, f"The metadata of {place}")
         if record.get("type") == "node":
             (uid,) = _ids([record.get("idx", record.get("name"))], place)
@@ -100,7 +101,7 @@ def read_hypergraphx(source: Source) -> Network:
 def _object(value: object, place: str) -> Properties:
     if not isinstance(value, dict):
         raise ValueError(f"{place} is {repr(value)[:60]}, but it must be an object.")
-    return values.decode(value)
+    return value
 
 
 def _ids(value: Any, place: str) -> list[Hashable]:

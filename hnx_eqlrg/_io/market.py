@@ -92,16 +92,20 @@ def write(network: Network) -> bytes:
 
 
 def _size_line(lines: list[str]) -> tuple[Line | None, Iterator[Line]]:
-    """The size, and the entries. A comment is the size if it counts all the rest."""
+    """The size, and the entries. A comment is the size unless a line fits better."""
     body = data_lines(lines)
     first = next(body, None)
     above = lines[: first[0] - 1] if first else lines
-    for number, line in enumerate(above, 1):
-        if not (size := _SIZE_AS_COMMENT.fullmatch(line)):
-            continue
-        words, n_lines = first[1].split() if first else [], len(list(data_lines(lines)))
-        if words[2:] != [str(n_lines - 1)] or size[1].split()[2] == str(n_lines):
-            return (number, size[1]), itertools.chain([first] if first else [], body)
+    sizes = [
+        (number, size[1])
+        for number, line in enumerate(above, 1)
+        if (size := _SIZE_AS_COMMENT.fullmatch(line))
+    ]
+    if sizes:
+        n_lines = sum(1 for _ in data_lines(lines))
+        first_fits = first and first[1].split()[2:] == [str(n_lines - 1)]
+        if not first_fits or sizes[-1][1].split()[2] == str(n_lines):
+            return sizes[-1], itertools.chain([first] if first else [], body)
     return first, body
 
 
