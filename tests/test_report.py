@@ -43,17 +43,28 @@ def test_errors_are_those_of_fidelity(data_of):
 
 def test_costly_errors_are_thinned_out_and_the_page_says_so(data_of, monkeypatch):
     monkeypatch.setattr("hnx_eqlrg._report.modes._LARGE", 50)
-    monkeypatch.setattr("hnx_eqlrg._report.modes._BUDGET", 3000)
     flow = eq.rg_flow(nx.les_miserables_graph())
     data = data_of(flow)
     levels, growth = data["errors"]["levels"], data["errors"]["growth"]
     assert (levels[0], levels[-1]) == (0, len(flow) - 1)
-    assert 4 < len(levels) < len(flow) / 2
+    assert 2 < len(levels) < len(flow) / 2
     expected = eq.fidelity(flow, n_modes=3, levels=levels)["error"].dropna()
     np.testing.assert_allclose(np.concatenate(growth) - 1, expected, atol=1e-6)
     assert "3 slowest modes, not of 10" in data["notes"][0]
     assert f"at {len(levels)} of the {len(flow)} levels" in data["notes"][1]
     assert len(data_of(flow, n_modes=7)["errors"]["growth"][0]) == 7
+    short = eq.rg_flow(nx.les_miserables_graph(), steps=2)
+    assert "error is left out" in data_of(short)["notes"][0]
+    assert data_of(short, n_modes=2)["errors"]["levels"] == [0, 1, 2]
+
+
+def test_thinned_errors_close_in_on_the_limit(data_of, monkeypatch):
+    monkeypatch.setattr("hnx_eqlrg._report.modes._BUDGET", 4000)
+    flow = eq.rg_flow(nx.les_miserables_graph())
+    errors = eq.fidelity(flow, n_modes=10).groupby("level")["error"].max()
+    first, levels = (errors > 0.05).idxmax(), data_of(flow)["errors"]["levels"]
+    assert {first - 1, first} <= set(levels)
+    assert len(levels) < len(flow) / 2
 
 
 def test_long_names_and_many_links_are_cut_to_fit(data_of, tmp_path, monkeypatch):
@@ -61,8 +72,8 @@ def test_long_names_and_many_links_are_cut_to_fit(data_of, tmp_path, monkeypatch
     monkeypatch.setattr("hnx_eqlrg._report.content._MAX_LINKS", 100)
     graph = nx.les_miserables_graph()
     data = data_of(eq.rg_flow(graph), label={name: name * 200 for name in graph})
-    assert max(map(len, data["sides"][0]["names"])) == 120
-    assert "cut to 120 characters" in data["notes"][-1]
+    assert max(map(len, data["sides"][0]["names"])) == 80
+    assert "cut to 80 characters" in data["notes"][-1]
     assert len(data["links"]["first"]) == 100
     assert "100 of its 254 links" in data["notes"][0]
 

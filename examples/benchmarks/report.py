@@ -22,6 +22,7 @@ CASES = {
     "BA": (ba_hypergraph, {}, 0),
     "BA, long names": (ba_hypergraph, {}, 200),
     "BA, one step": (ba_hypergraph, {"steps": 1}, 0),
+    "BA, four steps": (ba_hypergraph, {"steps": 4}, 0),
     "BA, spectral": (ba_hypergraph, {"rule": "spectral"}, 0),
     "ER": (er_hypergraph, {}, 0),
 }

@@ -22,7 +22,7 @@ _SCRIPTS = "text model canvas layout network streams errors groups search main"
 _PLAIN = 1_000_000
 # Text is cut to the first of these lengths at which the page keeps to its size, which
 # grows with the nodes from 100,000 on.
-_WIDTHS, _MAX_BYTES = (1000, 120, 60, 30, 15, 8), 9_800_000
+_WIDTHS, _MAX_BYTES = (1000, 80, 40, 20, 10), 9_800_000
 
 
 def report(
@@ -55,7 +55,7 @@ def report(
         By default the network's ``name``, or else that of the file.
     n_modes : int, optional
         How many slow modes to measure. By default the flow's own `n_modes`, or fewer
-        where that would take longer than the flow did.
+        or none where that would take longer than the flow did.
     """
     check_flow(flow)
     if n_modes is not None:

@@ -66,7 +66,7 @@ export class LevelAxis {
     return clamp(Math.round((x - this.left) / this.step), 0, this.last);
   }
 
-  draw(pen, current) {
+  draw(pen, current, top = 0) {
     const least = Math.max(40 / this.step, 1);
     const decade = 10 ** Math.floor(Math.log10(least));
     const spacing = decade * [1, 2, 5, 10].find((factor) => factor * decade >= least);
@@ -79,7 +79,7 @@ export class LevelAxis {
     line(
       pen,
       [
-        [x, 0],
+        [x, top],
         [x, this.bottom + 3],
       ],
       INK,

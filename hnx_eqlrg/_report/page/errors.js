@@ -111,7 +111,7 @@ export class ErrorsView {
       align: "right",
       colour: INK,
     });
-    axis.draw(pen, level);
+    axis.draw(pen, level, 26);
     const curves = [
       ["rescaled", "clocks matched", RESCALED_COLOUR, [5, 3], axis.left + 80],
       ["error", "error", ERROR_COLOUR, [], axis.left],

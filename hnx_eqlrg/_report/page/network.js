@@ -252,15 +252,15 @@ function drawLabels(pen, { side, circles }, selected, width, height) {
     const across = Math.max(...rows.map((row) => pen.measureText(row).width)) / 2 + 3;
     const down = 7.5 * rows.length;
     const shift = radius + down + 1;
+    const shifts = radius > 22 ? [0, shift, -shift] : [shift, -shift];
+    if (across < 2 * radius) shifts.push(0);
     const obstacles = [...boxes, ...large.filter((own) => own.x !== x || own.y !== y)];
-    const places = (radius > 22 ? [0, shift, -shift] : [shift, -shift, 0]).map(
-      (dy) => ({
-        x: clamp(x, across, width - across),
-        y: clamp(y + dy, down, height - down),
-        across,
-        down,
-      }),
-    );
+    const places = shifts.map((dy) => ({
+      x: clamp(x, across, width - across),
+      y: clamp(y + dy, down, height - down),
+      across,
+      down,
+    }));
     // The first name is drawn even if it covers a circle.
     const box =
       places.find((own) => obstacles.every((other) => apart(own, other))) ??
