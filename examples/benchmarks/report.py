@@ -1,6 +1,6 @@
 """The size and speed of the report at 10⁵ nodes; docs/report.md holds the results.
 
-python examples/benchmarks/report.py            # every case, about two minutes
+python examples/benchmarks/report.py            # every case, a few minutes
 python examples/benchmarks/report.py "BA" "ER"  # some of them
 """
 

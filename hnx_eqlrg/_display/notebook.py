@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from .._core.hierarchy import Hierarchy
-from .._core.network import Network, summary_of
+from .._core.network import Network, sizes_of, summary_of
 from .._core.options import FlowOptions, changed
 from .._core.tree import Tree, tree_of
 from .names import group_name, plural
@@ -47,7 +47,8 @@ def _row(base: Network, trees: list[Tree], level: int) -> str:
         if sizes[k] > 1
     ]
     cells = [f"{level}", *(f"{(tree.joins > level).sum():,}" for tree in trees)]
-    cells.append(f"{sizes.max() / len(rows):.1%}" if len(rows) else "")
+    originals = np.add.reduceat(sizes_of(base)[rows], starts)
+    cells.append(f"{originals.max() / originals.sum():.1%}" if len(rows) else "")
     # Jupyter would read a name's dollar signs as mathematics, but not inside <code>.
     listed = ", ".join(f"<code><bdi>{escape(name)}</bdi></code>" for name in names)
     numbers = "".join(f"<td>{cell}</td>" for cell in cells)

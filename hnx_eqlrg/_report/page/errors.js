@@ -41,7 +41,7 @@ export class ErrorsView {
     );
     const { level } = this.points.at(beyond < 0 ? -1 : beyond - 1);
     byId("advice").append(
-      `Every mode stays within ${percent(limit)} up to `,
+      `Within ${percent(limit)} up to `,
       link(`level ${level}`, () => update({ level })),
       beyond < 0 ? ", the last." : `, but not at level ${this.points[beyond].level}.`,
     );

@@ -73,7 +73,8 @@ export function arranged(side, level, groups, stars) {
 
 function settle(bodies, bodyOf, points, stars) {
   const spanning = stars.filter(({ ends }) => bodyOf[ends[0]] !== bodyOf[ends.at(-1)]);
-  const work = bodies.length ** 2 / 2 + 40 * spanning.length;
+  const spokes = spanning.reduce((sum, { ends }) => sum + ends.length, 0);
+  const work = bodies.length ** 2 / 2 + 10 * spokes;
   const rounds = Math.round(
     clamp((PAIRS * bodies.length) / points.length / work, 12, 120),
   );

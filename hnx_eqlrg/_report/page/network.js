@@ -244,7 +244,7 @@ function drawLabels(pen, { side, circles }, selected, width, height) {
     ];
     const { value, count } = side.majority(group) ?? {};
     if (value && radius > 12) {
-      const partly = count < group.size && radius > 24;
+      const partly = count < (radius > 24 ? 1 : 0.9) * group.size;
       rows.unshift(
         fenced(shortened(value, 18)) + (partly ? ` (${share(count, group.size)})` : ""),
       );
