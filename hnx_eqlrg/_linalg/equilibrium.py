@@ -7,7 +7,7 @@ from .._core.network import Network, components_of
 
 
 class Equilibrium:
-    """Works on densities `u = M^(-1/2) x`, one per row."""
+    """Works on densities `u = M^(-1/2) x`."""
 
     def __init__(self, network: Network) -> None:
         self.count, self._components = components_of(network)
@@ -17,7 +17,14 @@ class Equilibrium:
         self._means = sparse.csc_array((self._shares, self._components, starts))
 
     def removed(self, densities: np.ndarray) -> np.ndarray:
-        """The part that decays."""
+        """The part that decays, of each row."""
+        columns = densities.T.copy()
+        self.remove(columns)
+        return columns.T
+
+    def remove(self, columns: np.ndarray) -> None:
+        """Leave only the part that decays in each column."""
         if self.count == 1:
-            return densities - (densities @ self._shares)[:, None]
-        return (densities.T - (self._means @ densities.T)[self._components]).T
+            columns -= self._shares @ columns
+        else:
+            columns -= (self._means @ columns)[self._components]

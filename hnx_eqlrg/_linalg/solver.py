@@ -6,8 +6,6 @@ stands in for that clique. The factor stays sparse and is a good preconditioner 
 any graph and any weights. On a tree it is exact.
 """
 
-import heapq
-
 import numpy as np
 from scipy import sparse
 
@@ -41,32 +39,33 @@ class Solver:
             np.random.default_rng(0),
         )
 
-    def apply(self, vectors: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-        links, vectors = self._links, np.ascontiguousarray(vectors)
-        out = np.empty_like(vectors) if out is None else out
+    def apply(self, vectors: np.ndarray, out: np.ndarray) -> np.ndarray:
+        """`K vectors`, in `out`. Rows beyond the nodes are left alone."""
+        links = self._links
         _apply(links.indptr, links.indices, links.data, self._leak, vectors, out)
         return out
 
     def precondition(self, vectors: np.ndarray) -> np.ndarray:
-        """Roughly `K⁻¹ vectors`, up to a constant on each component without shift."""
-        padded = np.zeros((len(vectors) + 1, vectors.shape[1]))
-        padded[:-1] = vectors
-        _substitute(*self._factor, padded)
-        return padded[:-1]
+        """Overwrite `vectors`, which need a spare last row, with roughly `K⁻¹ vectors`.
+
+        Without a shift, that is up to a constant on each component.
+        """
+        _substitute(*self._factor, vectors)
+        return vectors
 
     def solve(self, vector: np.ndarray, rtol: float) -> np.ndarray:
         """`K⁻¹ vector` by conjugate gradients, to `rtol` in the norm of `K`."""
-        residual = vector[:, None].copy()
-        solution, direction = np.zeros_like(residual), np.zeros_like(residual)
+        residual = np.append(vector, 0.0)[:, None]
+        solution, direction, image = np.zeros((3, *residual.shape))
         first = previous = None
         for _ in range(_MAX_ITERATIONS):
-            guess = self.precondition(residual)
+            guess = self.precondition(residual.copy())
             energy = np.vdot(residual, guess)
             first = energy if first is None else first
             if energy <= rtol**2 * first:
-                return solution[:, 0]
+                return solution[:-1, 0]
             direction = guess + (energy / previous if previous else 0) * direction
-            image = self.apply(direction)
+            self.apply(direction, image)
             step, previous = energy / np.vdot(direction, image), energy
             solution += step * direction
             residual -= step * image
@@ -86,7 +85,7 @@ def _apply(
     out: np.ndarray,
 ) -> None:
     width = x.shape[1]
-    for node in range(len(x)):
+    for node in range(len(leak)):
         for k in range(width):
             out[node, k] = leak[node] * x[node, k]
         for link in range(indptr[node], indptr[node + 1]):
@@ -111,21 +110,37 @@ def _eliminate(
         node = target[half ^ 1]
         following[half], head[node] = head[node], half
         degree[node] += target[half] < size
-    queue = [np.int64(degree[node]) << 32 | node for node in range(size)]
-    heapq.heapify(queue)
+    # A stack of nodes for each degree. A node is filed again whenever its degree falls
+    # below `filed`, and when it comes up with a higher one.
+    top, filed = np.full(size + 1, -1, np.int64), np.full(size + 1, size + 1, np.int32)
+    stacked = [(0, 0) for _ in range(0)]
+
+    def file(node: int) -> int:
+        key = min(degree[node], size)
+        if key < filed[node]:
+            stacked.append((np.int64(node), top[key]))
+            top[key], filed[node] = len(stacked) - 1, key
+        return key
+
+    for node in range(size):
+        file(node)
     order, totals = np.empty(size, np.int32), np.zeros(size)
     starts = np.zeros(size + 1, np.int64)
     others, shares = [np.int32(0) for _ in range(0)], [0.0 for _ in range(0)]
     seen, halves = np.full(size + 1, -1, np.int32), np.empty(size + 1, np.int32)
-    done = 0
+    sums = np.empty(size + 1)
+    done = lowest = 0
     while done < size:
-        key = heapq.heappop(queue)
-        node = key & 0xFFFFFFFF
-        if degree[node] > key >> 32:
-            heapq.heappush(queue, np.int64(degree[node]) << 32 | node)
-        if degree[node] != key >> 32:
+        while top[lowest] < 0:
+            lowest += 1
+        node, top[lowest] = stacked[top[lowest]]
+        if filed[node] != lowest:
             continue
-        degree[node] = -1
+        if min(degree[node], size) > lowest:
+            filed[node] = size + 1
+            file(node)
+            continue
+        filed[node] = -1
         count, half = 0, head[node]
         while half >= 0:
             other = target[half]
@@ -138,29 +153,50 @@ def _eliminate(
                     weight[seen[other] // 2] += weight[half // 2]
                     weight[half // 2] = 0
             half = following[half]
-        links = halves[:count][np.argsort(weight[halves[:count] // 2])]
-        sums = np.cumsum(weight[links // 2])
-        for k, half in enumerate(links):
-            other, share = target[half], weight[half // 2] / sums[-1]
+        _sort_by_weight(halves, count, weight)
+        total = 0.0
+        for k in range(count):
+            total = sums[k] = total + weight[halves[k] // 2]
+        for k in range(count):
+            half = halves[k]
+            other, share = target[half], weight[half // 2] / total
             others.append(other)
             shares.append(share)
             seen[other] = -1
             # The link moves from this node to a heavier neighbour, drawn by weight.
-            rest = sums[-1] - sums[k]
+            rest = total - sums[k]
             weight[half // 2] = share * rest
-            if rest > 0:
-                drawn = np.searchsorted(sums, sums[k] + rest * rng.random(), "right")
-                new = target[half ^ 1] = target[links[min(drawn, count - 1)]]
+            if weight[half // 2] > 0:
+                drawn = np.searchsorted(
+                    sums[:count], sums[k] + rest * rng.random(), "right"
+                )
+                new = target[half ^ 1] = target[halves[min(drawn, count - 1)]]
                 following[half], head[new] = head[new], half
                 degree[new] += other < size
                 degree[other] += new < size
-        for other in target[links]:
-            if other < size:
-                heapq.heappush(queue, np.int64(degree[other]) << 32 | other)
-        order[done], totals[done] = node, sums[-1] if count else 0.0
+        for k in range(count):
+            if target[halves[k]] < size:
+                lowest = min(lowest, file(target[halves[k]]))
+        order[done], totals[done] = node, total
         done += 1
         starts[done] = len(others)
     return order, totals, starts, np.array(others), np.array(shares)
+
+
+@kernel
+def _sort_by_weight(halves: np.ndarray, count: int, weight: np.ndarray) -> None:
+    """Shell's sort of the first `count`. Most are a handful, and it allocates nothing."""
+    gap = 1
+    while 9 * gap < count:
+        gap = 3 * gap + 1
+    while gap:
+        for end in range(gap, count):
+            half, at = halves[end], end
+            while at >= gap and weight[halves[at - gap] // 2] > weight[half // 2]:
+                halves[at] = halves[at - gap]
+                at -= gap
+            halves[at] = half
+        gap //= 3
 
 
 @kernel
@@ -172,7 +208,7 @@ def _substitute(
     shares: np.ndarray,
     x: np.ndarray,
 ) -> None:
-    """Solve in place. The last row of `x` is the node that is held at zero."""
+    """Solve in place. The row after the nodes is the one that is held at zero."""
     size, width = len(order), x.shape[1]
     # A row of its own, which the compiler knows to overlap no other.
     own = np.empty(width)

@@ -6,9 +6,10 @@ docs/method.md derives the cost of a merge. Numba is imported only to merge.
 import math
 
 import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
 from ..._core.coarsen import coarsen, partition_of
-from ..._core.network import Network, sides_of
+from ..._core.network import Network, replaced, sides_of
 from ..._core.options import RuleOptions, StepOptions, changed
 from ..._linalg.spectrum import symmetric_part
 from ..._runtime.threads import blas_threads
@@ -38,7 +39,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
         sizes = np.bincount(sides_of(network), minlength=2).tolist()
         room = np.minimum(room, [full_step(size, options["f"]) for size in sizes])
         merges = int(room.sum())
-    network, labels = symmetric_part(network), np.arange(network.n_nodes)
+    network, labels = _neighbours_together(symmetric_part(network))
     affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
     per_round = math.ceil(merges / min(max(affordable, 1), tuning.MOST_ROUNDS))
     # More threads would change the rounding, and gain little on such thin matrices.
@@ -52,3 +53,19 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
             partition = partition_of(network, groups)
             labels = partition.parent[labels]
             network = coarsen(network, partition, "equilibrium")
+
+
+def _neighbours_together(network: Network) -> tuple[Network, np.ndarray]:
+    """The network in breadth-first order, which suits the cache, and each row's place."""
+    size, adjacency = network.n_nodes, network.adjacency
+    hub = np.diff(adjacency.indptr).argmax()
+    reached = breadth_first_order(adjacency, hub, return_predecessors=False)
+    rank = size + np.arange(size)
+    rank[reached] = np.arange(len(reached))
+    order = np.argsort(rank + 2 * size * sides_of(network).astype(np.intp))
+    adjacency = adjacency[order][:, order]
+    adjacency.sort_indices()
+    changes = {"ids": network.ids[order], "mass": network.mass[order]}
+    return replaced(
+        network, adjacency=adjacency, annotations=None, **changes
+    ), np.argsort(order)

@@ -27,8 +27,8 @@ class Embedding(NamedTuple):
     inertia: np.ndarray
     # The node's part of the mass of its side.
     share: np.ndarray
-    # Rows: the nodes, sorted along each of a few directions.
-    orders: np.ndarray
+    # The node's position along each of a few directions.
+    positions: np.ndarray
 
 
 def embed(network: Network, n_modes: int) -> Embedding:
@@ -43,7 +43,7 @@ def embed(network: Network, n_modes: int) -> Embedding:
     modes = (links @ modes + mass[:, None] * rates * modes) / _positive(degree)[:, None]
     walks = _walks(network, rng)
     positions = [
-        rng.standard_normal((count, points.shape[1])) @ points.T
+        points @ rng.standard_normal((points.shape[1], count))
         for count, points in [
             (tuning.MODE_DIRECTIONS, modes),
             (tuning.WALK_DIRECTIONS, walks),
@@ -59,7 +59,7 @@ def embed(network: Network, n_modes: int) -> Embedding:
         degree,
         rates.mean() * mass,
         mass / np.bincount(side, mass)[side],
-        np.argsort(np.vstack(positions)),
+        np.hstack(positions),
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._runtime.jit import kernel
 from .embedding import Embedding
-from .tuning import PARTNERS, SIZE_PRICE, WALK_PRICE, WINDOW
+from .tuning import FEW_NEIGHBOURS, PARTNERS, SIZE_PRICE, WALK_PRICE, WINDOW
 
 
 def cheapest_pairs(embedding: Embedding, merges: int, room: np.ndarray) -> np.ndarray:
@@ -44,9 +44,9 @@ def _cheapest_partners(
     """By node, its partners (or -1) and their costs, among those within two links.
 
     Trying all pairs round a hub would be quadratic. So each of its neighbours meets
-    only those just before it in each of the embedding's orders.
+    only those just before it along each of the embedding's directions.
     """
-    indptr, indices, weight, modes, walks, side, degree, inertia, share, orders = (
+    indptr, indices, weight, modes, walks, side, degree, inertia, share, positions = (
         embedding
     )
     size, is_graph = len(side), side[-1] == 0
@@ -77,25 +77,19 @@ def _cheapest_partners(
             keep(a, b, cost)
             keep(b, a, cost)
 
-    for a in range(size if is_graph else 0):
-        for entry in range(indptr[a], indptr[a + 1]):
-            if indices[entry] > a:
-                offer(a, indices[entry])
-    for turn, order in enumerate(orders):
-        recent = np.full((size, WINDOW), -1, np.int32)
-        for node in order:
-            for entry in range(
-                indptr[node], indptr[node + 1] if is_open[side[node]] else 0
-            ):
-                hub, newer = indices[entry], node
-                # One order shows all the pairs of so few neighbours.
-                if turn and indptr[hub + 1] - indptr[hub] <= WINDOW + 1:
-                    continue
-                for place in range(WINDOW):
-                    newer, recent[hub, place] = recent[hub, place], newer
-                    if newer < 0:
-                        break
-                    offer(node, newer)
+    for hub in range(size):
+        near = indices[indptr[hub] : indptr[hub + 1]]
+        if not (len(near) and is_open[side[near[0]]]):
+            continue
+        for other in near:
+            if is_graph and other > hub:
+                offer(hub, other)
+        few = len(near) <= FEW_NEIGHBOURS
+        for direction in range(1 if few else positions.shape[1]):
+            line = near if few else near[np.argsort(positions[near, direction])]
+            for k in range(1, len(line)):
+                for before in range(0 if few else max(k - WINDOW, 0), k):
+                    offer(line[k], line[before])
     return partners, costs
 
 

@@ -32,6 +32,8 @@ WALK_PRICE = 10.0
 MODE_DIRECTIONS = 3
 WALK_DIRECTIONS = 1
 WINDOW = 2
+# Up to this many, trying all their pairs costs no more.
+FEW_NEIGHBOURS = 12
 # The cheapest partners that a node keeps, in case its best is taken.
 PARTNERS = 4
 
