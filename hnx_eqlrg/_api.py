@@ -28,6 +28,7 @@ from ._core.options import (
 )
 from ._core.signatures import takes_options
 from ._flow import Flow
+from ._rules import RULES
 from ._steps.run import check_together, run_steps
 
 if TYPE_CHECKING:
@@ -42,13 +43,14 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     has fallen to ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of
     hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them
     from the top until ``floor((1 - f) N)`` supernodes remain. With ``rule="spectral"``
-    it joins those that least raise the `n_modes` slowest eigenvalues instead. Ties go
-    by the order of the ids. Components never merge, and the input is never changed.
+    it joins those that least raise the `n_modes` slowest eigenvalues instead. The
+    result is reproducible. Components never merge, and the input is never changed.
 
     Parameters
     ----------
-    net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
-        See :func:`as_network`. A result of this library continues its flow.
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes. A result of this library continues its
+        flow.
     {options}
 
     Returns
@@ -72,7 +74,8 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     """
     step_options = selected(StepOptions, options)
     check_together(step_options)
-    base = prepared(net, options)
+    check = RULES[options["rule"]].check_directed if options["steps"] != 0 else None
+    base = prepared(net, options, check)
     check_aggregate(base, options["aggregate"])
     steps: list[Step] = []
     try:
@@ -113,17 +116,19 @@ def renormalize(net: NetworkLike, **options: Unpack[FlowOptions]) -> Any:
 
     Parameters
     ----------
-    net : Hypergraph, NetworkX graph, DataFrame, SciPy sparse matrix or Network
-        See :func:`as_network`. A result of this library continues its flow.
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes. A result of this library continues its
+        flow.
     {options}
 
     Returns
     -------
     Hypergraph, Graph, DiGraph or Network
-        The kind that went in. A DataFrame gives a ``Hypergraph``, a multigraph a
-        graph, and a matrix a ``Network``. Each supernode has the id of its
-        best-connected member and the properties ``eqlrg_mass`` and
-        ``eqlrg_members``, so that renormalizing it again continues the flow.
+        The kind that went in, XGI's and igraph's included. A table gives a
+        ``Hypergraph`` or a graph, whichever it describes, and a matrix a ``Network``.
+        Each supernode has the id of its best-connected member and the properties
+        ``eqlrg_mass`` and ``eqlrg_members``, so that renormalizing it again continues
+        the flow.
 
     Examples
     --------

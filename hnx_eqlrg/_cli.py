@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from . import __version__
 from ._core.options import FlowOptions, Option, declared, value_type
 
-DATA_SETS = ("demo", "drug-classes", "drug-products", "qfin")
+DATA_SETS = ("demo", "drug-classes", "drug-products", "primary-school", "qfin")
 MODELS = ("ba", "rn", "er", "static")
 
 # Files have their own flags for columns, and `aggregate` takes a dict.
@@ -19,6 +19,7 @@ _WITHOUT_OWN_FLAG = ("weight", "edge_col", "node_col", "aggregate")
 
 _EXAMPLES = """examples:
   hnx-eqlrg demo
+  hnx-eqlrg primary-school --rule spectral --n-vertices 11 --report school.html
   hnx-eqlrg papers.csv --n-nodes 200 --output coarse.json --membership groups.csv
   hnx-eqlrg drug-classes --largest-component --figure overview.png
   hnx-eqlrg ba --size 4000 --seed 1 --save ba.flow
@@ -72,7 +73,10 @@ _AS_FLAGS: list[tuple[str, Any]] = [
     (r"\bcomments=False", "--no-comments"),
     (r"summary\(spectrum=False\)", "--no-spectrum"),
     (r"\b(comments|ignore_direction)=True", lambda m: _flag(m[1])),
-    (r"\b(engine|decimal|format|rule|mass|bipartite|members)=", r"--\1 "),
+    (
+        r"\b(engine|decimal|delimiter|format|rule|mass|bipartite|members|weight)=",
+        r"--\1 ",
+    ),
     (
         r"(?<![\w'/.-])((?:edge|node|source|target)_col|hyperedge_weight"
         r"|n_(?:nodes|vertices|hyperedges|modes|threads)|max_(?:bytes|error))\b",
@@ -142,6 +146,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--save", metavar="FILE", help="the whole flow, for load_flow")
     add("--figure", metavar="FILE", help="the overview figure (.png, .pdf, .svg)")
+    add("--report", metavar="FILE", help="a web page that shows what merged (.html)")
+    add("--label", metavar="NAME", help="the node property that names nodes in it")
+    add("--color", metavar="NAME", help="the node property that colours them")
     add("--no-spectrum", action="store_true", help="leave lambda_2 out of the table")
     add("--force", action="store_true", help="overwrite files that exist")
 
@@ -168,7 +175,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--delimiter", type=lambda text: text.replace(r"\t", "\t"), help="(detected)")
     add("--decimal", metavar="MARK", help=". or , (detected)")
     add(
-        "--comments", action=switch, help="whether lines that start with # are comments"
+        "--comments",
+        action=switch,
+        help="whether lines that start with # or % are comments",
     )
     add("--sheet", help="the worksheet to read")
     add(

@@ -10,18 +10,24 @@ from typing import Any
 
 from ._api import largest_component, rg_flow
 from ._convert import as_network
+from ._core.errors import AccuracyError
 from ._core.files import check_writable
 from ._core.network import Network
 from ._core.options import FlowOptions, InputOptions, declared, selected
+from ._display.names import property_values
 from ._flow import Flow
 from ._io import benson
 from ._io.formats import format_of
 from ._io.reading import read
 from ._io.streams import write_files
 from ._io.writing import TABLE_FORMATS, check_format, table_bytes, write
+from ._linalg.dense import MAX_DIRECTED_NODES
+from ._runtime.memory import if_memory_runs_out
+from ._runtime.progress import reporting
 
 _FLOW = declared(FlowOptions).keys() - {"weight", "edge_col", "node_col"}
-_OUTPUTS = ("output", "membership", "save", "figure")
+_OUTPUTS = ("output", "membership", "save", "figure", "report")
+_DISPLAY = ("label", "color")
 _SWITCHES = ("largest_component", "no_spectrum", "force")
 _FIGURES = (".png", ".pdf", ".svg")
 
@@ -29,21 +35,33 @@ _FIGURES = (".png", ".pdf", ".svg")
 def run(arguments: argparse.Namespace) -> None:
     given = dict(vars(arguments))
     source = given.pop("source")
-    options, outputs, switches = (
+    options, outputs, display, switches = (
         {name: given.pop(name) for name in names if name in given}
-        for names in (_FLOW, _OUTPUTS, _SWITCHES)
+        for names in (_FLOW, _OUTPUTS, _DISPLAY, _SWITCHES)
     )
     paths = {name: Path(path) for name, path in outputs.items()}
     _check_outputs(paths, Path(source), force="force" in switches)
+    if display and "report" not in paths:
+        raise ValueError(f"--{next(iter(display))} applies only with --report.")
 
-    network = as_network(_load(source, given), **selected(InputOptions, options))
-    if "largest_component" in switches:
-        network = largest_component(network)
-    if "output" in paths:
-        check_format(network, format_of(paths["output"], None))
-    flow = rg_flow(network, **options)
-    _write(flow, paths)
-    summary = flow.summary(spectrum="no_spectrum" not in switches)
+    with (
+        reporting(options.get("progress")),
+        if_memory_runs_out("Take a part of the network, or ask for fewer results."),
+    ):
+        network = as_network(_load(source, given), **selected(InputOptions, options))
+        if "largest_component" in switches:
+            network = largest_component(network)
+        if "output" in paths:
+            check_format(network, format_of(paths["output"], None))
+        for option, name in display.items():
+            property_values(network, option, name)
+        flow = _flow(network, options, paths.get("save"))
+        _write(flow, paths, display)
+        # The eigenvalues of a directed graph take a dense calculation.
+        too_large = network.directed and network.n_nodes > MAX_DIRECTED_NODES
+        summary = flow.summary(spectrum=not (too_large or "no_spectrum" in switches))
+    if options.get("rule") == "spectral":
+        summary = summary.drop(columns=["t_c", "cut"])
     print(
         summary.reset_index().to_string(
             index=False, float_format="{:.4g}".format, na_rep="-"
@@ -51,6 +69,20 @@ def run(arguments: argparse.Namespace) -> None:
     )
     if hint := flow._hint():
         print(f"{hint} The flag is --rule spectral.")
+
+
+def _flow(network: Network, options: dict[str, Any], save: Path | None) -> Flow:
+    """The flow. If a late step fails, the finished ones are saved beside `save`."""
+    try:
+        return rg_flow(network, **options)
+    except AccuracyError as error:
+        if save is None or error.flow is None or len(error.flow) == 1:
+            raise
+        partial = save.with_suffix(f".partial{save.suffix}")
+        if os.path.lexists(partial):
+            raise
+        error.flow.save(partial)
+        raise AccuracyError(f"{error} The finished levels are in {partial}.") from error
 
 
 def _load(source: str, options: dict[str, Any]) -> Network:
@@ -78,11 +110,13 @@ def _load(source: str, options: dict[str, Any]) -> Network:
     if source == "demo":
         only()
         return datasets.load_les_miserables(as_network=True)
-    if source in ("drug-classes", "drug-products", "qfin"):
+    if source in ("drug-classes", "drug-products", "primary-school", "qfin"):
         only("data")
         folder = options.get("data")
         if source == "qfin":
             return datasets.load_qfin(folder, as_network=True)
+        if source == "primary-school":
+            return datasets.load_primary_school(folder, as_network=True)
         unique = source == "drug-classes"
         return datasets.load_drug_classes(folder, unique=unique, as_network=True)
     only(*options.keys() - {"data", "size", "seed"})
@@ -112,7 +146,7 @@ def _check_outputs(paths: dict[str, Path], source: Path, *, force: bool) -> None
             raise FileExistsError(f"{path} exists. Pass --force to overwrite it.")
 
 
-def _write(flow: Flow, paths: dict[str, Path]) -> None:
+def _write(flow: Flow, paths: dict[str, Path], display: dict[str, Any]) -> None:
     # The flow goes first: the rest can be made from it if anything fails.
     if "save" in paths:
         flow.save(paths["save"])
@@ -134,3 +168,7 @@ def _write(flow: Flow, paths: dict[str, Path]) -> None:
         figure = overview(flow, figure=Figure(figsize=(11, 8.2), layout="constrained"))
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
         write_files({path: image.getvalue()})
+    if path := paths.get("report"):
+        from . import report
+
+        report(flow, path, **display)

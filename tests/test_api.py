@@ -216,7 +216,7 @@ def test_bad_weight_names_the_link(table, bad):
     ("net", "message"),
     [
         (pd.DataFrame({"edges": [1, None], "nodes": [1, 2]}), "hyperedge in row 1"),
-        (pd.DataFrame({"edges": [1], "nodes": [[2]]}), "not hashable"),
+        (pd.DataFrame({"edges": [[1]], "nodes": [2]}), "not hashable"),
         (pd.DataFrame({"a": [1], "b": [2]}), "edge_col"),
         (pd.DataFrame({"edges": [], "nodes": []}), "empty"),
         (nx.Graph(), "empty"),

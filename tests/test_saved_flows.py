@@ -1,9 +1,11 @@
 """Saved flows, in every released version of their format."""
 
+import json
 import zipfile
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -47,4 +49,74 @@ def test_damaged_or_newer_flow_is_refused(tmp_path):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("flow.json", '{"format": "hnx-eqlrg flow", "version": 99}')
     with pytest.raises(ValueError, match=r"version 99.*Upgrade"):
+        eq.load_flow(path)
+
+
+def test_version_1_file_tells_what_it_knows_of_its_making():
+    flow = eq.load_flow(VERSION_1)
+    assert dict(flow.parameters) == {
+        "scheme": "equilibrium",
+        "aggregate": None,
+        "rule": "propagator",
+    }
+    assert (flow[0].rule, flow[0].engine) == ("propagator", None)
+
+
+def test_version_2_file_opens_whole():
+    flow = eq.load_flow(VERSION_1.with_name("version-2.flow"))
+    expected = eq.rg_flow(varied_graph(), f=0.2, mass="degree", n_nodes=3)
+    assert_same_groups(flow, expected)
+    assert flow.parameters.items() <= expected.parameters.items()
+    assert (flow.parameters["f"], flow[0].engine) == (0.2, "dense")
+    assert nx.utils.graphs_equal(flow[0].network, expected[0].network)
+
+
+@pytest.mark.parametrize("rule", ["propagator", "spectral"])
+def test_parameters_rules_and_engines_are_saved(tmp_path, rule):
+    flow = eq.rg_flow(
+        nx.path_graph(9), rule=rule, f=np.float32(0.125), n_nodes=np.int64(3)
+    )
+    flow.save(tmp_path / "a.flow")
+    back = eq.load_flow(tmp_path / "a.flow")
+    assert back.parameters == flow.parameters
+    assert [(v.rule, v.engine) for v in back] == [(v.rule, v.engine) for v in flow]
+
+
+def in_header(**changes):
+    return "flow.json", lambda data: json.dumps(json.loads(data) | changes).encode()
+
+
+def in_array(name, dtype, change):
+    return name, lambda data: change(np.frombuffer(data, dtype)).astype(dtype).tobytes()
+
+
+LIES = {
+    "unsymmetric weights": in_array("weights", "<f8", lambda w: w + np.arange(len(w))),
+    "overflowing weights": in_array("weights", "<f8", lambda w: 0 * w + 1e308),
+    "a link twice": in_array("indices", "<i4", lambda d: 0 * d),
+    "sides that merge": in_array(
+        "parent-0", "<i4", lambda d: np.diff([0, 0, 1, 2, 3, 0, 4])
+    ),
+    "repeated ids": in_header(ids=[0] * 6),
+    "links within a side": in_header(n_vertices=2),
+    "too many vertices": in_header(n_vertices=99),
+    "a directed hypergraph": in_header(directed=True),
+    "members of no node": in_header(members=[[77, [1, 2]]]),
+    "properties that are no dict": in_header(nodes=[[0, 5]]),
+    "an unknown library": in_header(origin={"library": "other"}),
+    "no parameters": in_header(parameters={}),
+    "a time that is text": in_header(steps=[{"t_c": "soon"}]),
+}
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_a_file_that_lies_is_refused(tmp_path, lie):
+    path, (part, change) = tmp_path / "a.flow", LIES[lie]
+    eq.rg_flow(eq.Network.from_incidence(np.tri(3)), steps=1).save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, change(data) if name == part else data)
+    with pytest.raises(ValueError, match="damaged or cut short"):
         eq.load_flow(path)

@@ -10,10 +10,6 @@ if TYPE_CHECKING:
     from .network import Annotations, Network
 
 
-class InvalidNetworkError(ValueError):
-    """The arrays of a network contradict each other."""
-
-
 def validate(
     network: "Network",
     n_vertices: int | None,
@@ -29,7 +25,7 @@ def validate(
         _require((values > 0).all(), f"every {name} is positive")
         with np.errstate(over="ignore"):
             if not np.isfinite(values.sum()):
-                raise InvalidNetworkError(
+                raise ValueError(
                     f"The total {name} is too large for a float. Use a larger unit."
                 )
     if structure:
@@ -80,7 +76,7 @@ def _check_annotations(annotations: "Annotations", size: int) -> None:
 
 def _require(condition: object, rule: str) -> None:
     if not condition:
-        raise InvalidNetworkError(
+        raise ValueError(
             f"This network breaks the rule that {rule}. Do not change a Network's "
             "arrays; make a new one with Network.from_adjacency or from_incidence."
         )

@@ -3,6 +3,8 @@
 import json
 import math
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -26,7 +28,6 @@ from .._core.network import (
     vertex_count,
 )
 from .._core.options import SCHEMES
-from .._core.validation import InvalidNetworkError
 from . import values
 from .streams import DAMAGE, check_size
 
@@ -34,7 +35,7 @@ VERSION = 2
 
 _FORMAT = "hnx-eqlrg flow"
 _HEADER = "flow.json"
-_INCONSISTENT = (InvalidNetworkError, LookupError, TypeError, AttributeError)
+_INCONSISTENT = (ValueError, LookupError, TypeError, AttributeError)
 
 
 def save(
@@ -83,35 +84,37 @@ def save(
 
 def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]:
     with path.open("rb") as file:
-        try:
-            with zipfile.ZipFile(file) as archive:
-                check_size(
-                    sum(part.file_size for part in archive.infolist()), max_bytes
-                )
-                header = values.parse(archive.read(_HEADER))
-                _check_version(header)
-                header = values.decode(header)
-                if header["version"] == 1:
-                    header = _from_version_1(header)
-                origin, parameters = Origin(**header["origin"]), header["parameters"]
-                hierarchy = _hierarchy(archive, header)
-                check_aggregate(hierarchy.base, parameters["aggregate"])
-                return hierarchy, origin, parameters
-        except (*DAMAGE, *_INCONSISTENT, OSError, RuntimeError) as error:
-            cause = str(error).partition(". ")[0]
+        with _as_damage():
+            archive = zipfile.ZipFile(file)
+        check_size(sum(part.file_size for part in archive.infolist()), max_bytes)
+        with _as_damage():
+            header = values.parse(archive.read(_HEADER))
+            _require(header["format"] == _FORMAT and header["version"] >= 1, "format")
+        if header["version"] > VERSION:
             raise ValueError(
-                f"This is not a saved flow, or it is damaged or cut short ({cause}). "
-                "Copy it again; to read a network, use read."
-            ) from None
+                f"This flow has format version {header['version']}, which is newer "
+                f"than this release's {VERSION}. Upgrade hnx-eqlrg to open it."
+            )
+        header = values.decode(header)
+        with _as_damage():
+            if header["version"] == 1:
+                header = _from_version_1(header)
+            hierarchy, parameters = _hierarchy(archive, header), header["parameters"]
+            check_aggregate(hierarchy.base, parameters["aggregate"])
+            return hierarchy, Origin(**header["origin"]), parameters
 
 
-def _check_version(header: dict[str, Any]) -> None:
-    _require(header["format"] == _FORMAT and header["version"] >= 1, "format")
-    if header["version"] > VERSION:
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """Advice on a bad argument or network would not help whoever opens a file."""
+    try:
+        yield
+    except (*DAMAGE, *_INCONSISTENT, OSError, RuntimeError) as error:
+        cause = str(error).partition(". ")[0]
         raise ValueError(
-            f"This flow has format version {header['version']}, which is newer than "
-            f"this release's {VERSION}. Upgrade hnx-eqlrg to open it."
-        )
+            f"This is not a saved flow, or it is damaged or cut short ({cause}). "
+            "Copy it again; to read a network, use read."
+        ) from None
 
 
 def _from_version_1(header: dict[str, Any]) -> dict[str, Any]:

@@ -185,7 +185,7 @@ def _eliminate(
 
 @kernel
 def _sort_by_weight(halves: np.ndarray, count: int, weight: np.ndarray) -> None:
-    """Shell's sort of the first `count`. Most are a handful, and it allocates nothing."""
+    """Shell's sort of the first `count`: most are few, and it allocates nothing."""
     gap = 1
     while 9 * gap < count:
         gap = 3 * gap + 1

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .._core.network import Network
 from .._core.options import StepOptions
+from .._linalg.dense import check_directed_size
 from . import propagator, spectral
 from .contract import Merging, Request
 
@@ -13,9 +14,11 @@ class Rule(NamedTuple):
     # Raises if the options do not suit the rule.
     check: Callable[[StepOptions], None]
     merge: Callable[[Network, Request, StepOptions], Merging]
+    # Raises if a directed graph is beyond the rule, before any work is spent on it.
+    check_directed: Callable[[Network], None] | None = None
 
 
 RULES = {
-    "propagator": Rule(propagator.check, propagator.merge),
+    "propagator": Rule(propagator.check, propagator.merge, check_directed_size),
     "spectral": Rule(spectral.check, spectral.merge),
 }

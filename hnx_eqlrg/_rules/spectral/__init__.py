@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..._core.coarsen import coarsen, partition_of
+from ..._core.errors import AccuracyError
 from ..._core.network import Network, replaced, sides_of
 from ..._core.options import RuleOptions, StepOptions, changed
 from ..._linalg.spectrum import symmetric_part
@@ -47,7 +48,12 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
         while True:
             embedding = embed(network, options["n_modes"])
             groups = cheapest_pairs(embedding, min(merges, per_round), room)
-            merges -= network.n_nodes - int(groups.max() + 1)
+            if not (made := network.n_nodes - int(groups.max() + 1)):
+                raise AccuracyError(
+                    "The cost of a merge is beyond the range of floats, because the "
+                    "weights span too many orders of magnitude. Cap the extreme ones."
+                )
+            merges -= made
             if not merges:
                 return Merging(groups[labels])
             partition = partition_of(network, groups)
@@ -56,7 +62,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
 
 
 def _neighbours_together(network: Network) -> tuple[Network, np.ndarray]:
-    """The network in breadth-first order, which suits the cache, and each row's place."""
+    """The network in breadth-first order, for the cache, and each row's place in it."""
     size, adjacency = network.n_nodes, network.adjacency
     hub = np.diff(adjacency.indptr).argmax()
     reached = breadth_first_order(adjacency, hub, return_predecessors=False)

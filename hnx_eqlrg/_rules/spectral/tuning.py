@@ -37,5 +37,6 @@ FEW_NEIGHBOURS = 12
 # The cheapest partners that a node keeps, in case its best is taken.
 PARTNERS = 4
 
-# The relative disturbance that breaks ties: far above rounding, far below any error.
-JITTER = 1e-5
+# The relative disturbance that breaks ties: its square must stand well above rounding,
+# and adds that much of a typical merge's cost to every other.
+JITTER = 1e-3

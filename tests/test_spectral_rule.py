@@ -1,0 +1,258 @@
+"""The spectral rule: its errors against plain eigenvalues, and what must not matter."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+from threadpoolctl import threadpool_limits
+
+import hnx_eqlrg as eq
+from hnx_eqlrg import generators
+from hnx_eqlrg._core.network import replaced
+from hnx_eqlrg._rules.spectral import embedding
+
+from .exact import dense_laplacian
+from .networks import (
+    assert_same,
+    assert_same_groups,
+    incidences,
+    reweighted,
+    small_networks,
+    star,
+)
+
+SYMMETRIC = {
+    "torus": lambda: nx.grid_2d_graph(28, 28, periodic=True),
+    "small torus": lambda: nx.grid_2d_graph(8, 8, periodic=True),
+    "hypercube": lambda: nx.hypercube_graph(7),
+    "star": lambda: nx.star_graph(700),
+    "complete": lambda: nx.complete_graph(40),
+    "equal components": lambda: nx.disjoint_union_all([nx.cycle_graph(60)] * 12),
+}
+
+
+def spectral(net, **options):
+    return eq.rg_flow(net, rule="spectral", **options)
+
+
+def mean_error(flow, k=10):
+    """Loukas' measure, which counts the zero eigenvalue among the k."""
+    fine, coarse = (
+        np.sort(eigsh(level.laplacian.tocsc(), k, sigma=-1e-4)[0])[1:]
+        for level in (flow[0], flow[-1])
+    )
+    return (coarse / fine - 1).sum() / k
+
+
+def adjusted_rand_index(a, b):
+    table = pd.crosstab(np.asarray(a), np.asarray(b)).to_numpy()
+    both, rows, columns, pairs = (
+        np.sum(n * (n - 1)) for n in (table, table.sum(1), table.sum(0), table.sum())
+    )
+    chance = rows * columns / pairs
+    return (both - chance) / ((rows + columns) / 2 - chance)
+
+
+@settings(max_examples=12)
+@given(small_networks(), st.sampled_from([0.1, 0.5, 0.9]))
+def test_every_level_is_a_projection_of_the_right_size(network, f):
+    flow = spectral(network, f=f)
+    _, component = sparse.csgraph.connected_components(network.adjacency)
+    place = 2 * component + (network.nodes["kind"] == "hyperedge")
+    assert flow[-1].n_nodes == place.nunique()
+    for level in flow:
+        assert place.groupby(level.assignment).nunique().max() == 1
+        restriction = level.restrict(np.eye(network.n_nodes))
+        np.testing.assert_allclose(
+            dense_laplacian(level),
+            restriction @ dense_laplacian(flow[0]) @ restriction.T,
+            atol=1e-10,
+        )
+
+
+def test_steps_are_as_large_as_the_papers():
+    graph = nx.karate_club_graph()
+    sizes = [
+        [level.n_nodes for level in f] for f in (spectral(graph), eq.rg_flow(graph))
+    ]
+    assert sizes[0] == sizes[1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_merge_is_among_the_best_of_all_pairs(seed):
+    network = reweighted(
+        nx.connected_watts_strogatz_graph(60, 4, 0.2, seed=seed), "uniform"
+    )
+
+    def total(net):
+        return np.log(np.linalg.eigvalsh(eq.laplacian(net)[0].toarray())[1:11]).sum()
+
+    pairs = list(itertools.combinations(range(60), 2))[::9]
+    others = [total(eq.coarse_grain(network, [pair])) for pair in pairs]
+    assert total(spectral(network, n_nodes=59)[-1].network) <= np.quantile(others, 0.02)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: nx.random_geometric_graph(900, 0.06, seed=0),
+        lambda: nx.triangular_lattice_graph(30, 50),
+        lambda: generators.ba_hypergraph(500, m=2),
+    ],
+)
+def test_far_more_accurate_than_the_papers_rule(make):
+    network = eq.largest_component(eq.as_network(make()))
+    half = network.n_nodes // 2
+    ours = mean_error(spectral(network, n_nodes=half))
+    assert 0 < ours < mean_error(eq.rg_flow(network, n_nodes=half, engine="dense")) / 4
+
+
+@pytest.mark.parametrize(
+    ("name", "peer"), [("minnesota", 0.310), ("airfoil", 0.198), ("bio-yeast", 0.040)]
+)
+def test_a_third_of_the_best_published_error(public_data, name, peer):
+    network = eq.read(public_data(f"networks/{name}.mtx"), as_network=True)
+    flow = spectral(network, n_nodes=network.n_nodes // 2, n_modes=9)
+    assert mean_error(flow) < peer / 3
+
+
+def test_finds_the_classes_of_a_school(shared_data):
+    school = eq.datasets.load_primary_school(shared_data)
+    groups = spectral(school, n_vertices=11).membership([-1]).loc["vertex"].iloc[:, 0]
+    classes = [school.nodes[pupil].properties["class"] for pupil in groups.index]
+    assert adjusted_rand_index(groups, classes) >= 0.9
+
+
+def test_drug_classes_keep_their_modes_and_have_no_giant(shared_data):
+    drugs = eq.largest_component(
+        eq.datasets.load_drug_classes(shared_data, as_network=True)
+    )
+    assert mean_error(spectral(drugs, n_vertices=314, n_hyperedges=408)) < 0.02
+    flow = spectral(drugs, n_vertices=62, n_hyperedges=81)
+    assert flow.summary(spectrum=False)["largest_share"].max() <= 0.4
+
+
+@pytest.mark.parametrize("sizes", [[210, 60, 30], [100, 80, 40, 40, 40]])
+def test_finds_planted_groups_of_unequal_sizes(sizes):
+    graph = nx.random_partition_graph(sizes, 0.3, 0.01, seed=0)
+    found = eq.find_supernodes(graph, rule="spectral", n_nodes=len(sizes))
+    assert set(map(frozenset, found.groups)) == set(
+        map(frozenset, graph.graph["partition"])
+    )
+
+
+def test_a_component_without_slow_modes_still_merges_by_its_structure():
+    graph = nx.disjoint_union(nx.barbell_graph(8, 0), nx.path_graph(400))
+    groups = spectral(graph, steps=8).membership().loc["node"].loc[:15]
+    (level, *_) = groups.columns[groups.nunique() <= 3]
+    assert not set(groups[level][:8]) & set(groups[level][8:])
+
+
+@pytest.mark.parametrize("name", SYMMETRIC)
+def test_order_threads_unit_and_rounding_change_nothing(name):
+    graph, rng = SYMMETRIC[name](), np.random.default_rng(0)
+    expected = spectral(graph, steps=4, n_threads=1)
+    edges = list(graph.edges)
+    shuffled = nx.Graph()
+    for k in rng.permutation(len(edges)):
+        shuffled.add_edge(*edges[k], weight=0.37 * (1 + 1e-14 * rng.random()))
+    with threadpool_limits(1):
+        assert_same_groups(spectral(shuffled, steps=4, n_threads=3), expected)
+
+
+@pytest.mark.parametrize("name", SYMMETRIC)
+def test_ties_are_not_left_to_rounding(monkeypatch, name):
+    """As on another processor, the same input gives slightly other numbers."""
+    expected, rng = spectral(SYMMETRIC[name](), steps=2), np.random.default_rng(0)
+    original = embedding.slow_modes
+
+    def rounded_otherwise(network, *args):
+        mass = network.mass * (1 + 1e-15 * rng.standard_normal(network.n_nodes))
+        return original(replaced(network, mass=mass), *args)
+
+    monkeypatch.setattr(embedding, "slow_modes", rounded_otherwise)
+    assert_same_groups(spectral(SYMMETRIC[name](), steps=2), expected)
+
+
+@pytest.mark.parametrize("scheme", ["equilibrium", "binary"])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: incidences(reweighted(generators.er_hypergraph(450), "uniform")),
+        SYMMETRIC["small torus"],
+        lambda: nx.DiGraph(
+            [(k, (k + step) % 30) for k in range(30) for step in (1, k)]
+        ),
+    ],
+    ids=["hypergraph", "torus", "directed"],
+)
+def test_chained_calls_continue_the_flow(make, scheme):
+    options = {"rule": "spectral", "scheme": scheme}
+    chained = eq.renormalize(
+        eq.renormalize(make(), steps=2, **options), steps=2, **options
+    )
+    assert_same(chained, eq.renormalize(make(), steps=4, **options))
+
+
+def test_directed_graph_merges_as_its_symmetrized_flow():
+    graph = nx.cycle_graph(40, nx.DiGraph)
+    graph.add_edges_from((k, 7 * k % 40) for k in range(1, 40))
+    flow = spectral(graph, steps=1)
+    flows, mass = flow[0].adjacency, flow[0].nodes["mass"]
+    both_ways = eq.Network.from_adjacency((flows + flows.T) / 2, mass=mass)
+    assert_same_groups(flow, spectral(both_ways, steps=1))
+    assert flow[1].network.is_directed()
+
+
+def test_directed_graph_beyond_the_dense_limit():
+    graph = nx.cycle_graph(6000, nx.DiGraph)
+    assert len(eq.renormalize(graph, rule="spectral")) == 5400
+
+
+@pytest.mark.parametrize(
+    "family", [nx.path_graph, lambda n: nx.barabasi_albert_graph(n, 2, 0)]
+)
+def test_weights_over_eight_orders(family):
+    flow = spectral(reweighted(family(800), "wide"), n_nodes=400)
+    assert eq.fidelity(flow, levels=[-1], n_modes=10)["error"].max() < 0.01
+
+
+def test_large_hyperedge():
+    assert spectral(reweighted(star(30_000), "uniform"), steps=1)[1].n_nodes == 27_000
+
+
+def test_has_no_time_and_no_cut():
+    flow = spectral(nx.path_graph(9), steps=2)
+    assert flow.summary()[["t_c", "cut"]].isna().all(axis=None)
+    assert (flow[0].rule, flow[0].engine) == ("spectral", None)
+    assert "spectral rule" in repr(flow)
+    found = eq.find_supernodes(nx.path_graph(9), rule="spectral")
+    assert math.isnan(found.t_c)
+    assert repr(found) == "<Supernodes: 9 nodes in 8 groups>"
+
+
+@pytest.mark.parametrize("option", [{"kappa": 2}, {"engine": "dense"}, {"tol": 0.1}])
+def test_options_of_the_other_rule_are_refused(option):
+    with pytest.raises(
+        ValueError, match=f"{next(iter(option))} belongs to the propagator"
+    ):
+        spectral(nx.path_graph(9), **option)
+
+
+def test_compare_and_ensemble_use_it():
+    network = generators.ba_hypergraph(30)
+    comparison = eq.compare(network, rule="spectral", n_vertices=9)
+    assert_same_groups(comparison.flows["equilibrium"], spectral(network, n_vertices=9))
+    assert comparison.summary()["n_nodes"].tolist() == [39, 39]
+    pooled = eq.ensemble(
+        lambda seed: network, 1, rule="spectral", steps=5, spectrum=False
+    )
+    expected = eq.structure(spectral(network, steps=5))
+    assert pooled.structure["eta_degree"].tolist() == expected["eta_degree"].tolist()
