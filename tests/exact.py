@@ -28,15 +28,20 @@ def by_squaring(generator):
     return np.linalg.matrix_power(total, 2**squarings)
 
 
-def check_step(level, coarser, *, tol, f="0.1", kappa="4"):
-    """Assert the sparse engine's promise for one step; return the error in t_c."""
+def check_step(level, coarser, *, tol, f="0.1", kappa="4", kind=None):
+    """Assert the accuracy promise for one step; return the error in t_c.
+
+    With `kind`, only the nodes of that kind merge.
+    """
     _, component = connected_components(level.adjacency)
     side = 2 * component + (level.nodes["kind"] == "hyperedge").to_numpy()
-    unfinished = np.unique(component[np.bincount(side)[side] > 1])
+    free = (level.nodes["kind"] == (kind or level.nodes["kind"])).to_numpy()
+    unfinished = np.unique(component[free & (np.bincount(side)[side] > 1)])
     active = np.isin(component, unfinished)
     size = int(active.sum())
-    side = side[active]
-    merges = size - min(math.floor((1 - Fraction(f)) * size), size - 1)
+    count = int((active & free).sum())
+    side = np.where(free, side, -1 - np.arange(len(side)))[active]
+    merges = count - min(math.floor((1 - Fraction(f)) * count), count - 1)
     merges = min(merges, size - len(np.unique(side)))
     assert coarser.n_nodes == level.n_nodes - merges
 

@@ -14,6 +14,7 @@ WEIGHTS = {
     "tied": lambda rng, n: np.ones(n),
     "few": lambda rng, n: rng.integers(1, 4, n).astype(float),
     "uniform": lambda rng, n: rng.uniform(0.5, 2, n),
+    "spread": lambda rng, n: 10 ** rng.uniform(-2, 2, n),
     "wide": lambda rng, n: 10 ** rng.uniform(-4, 4, n),
 }
 
@@ -31,6 +32,14 @@ def reweighted(net, kind, seed=0):
 
 def star(size):
     return eq.Network.from_incidence(np.ones((size, 1)))
+
+
+def tagged(n_vertices, n_hyperedges, sizes=(2, 5), seed=0):
+    """A dense core: small hyperedges, with vertices drawn by Zipf's law."""
+    rng, popularity = np.random.default_rng(seed), 1 / np.arange(1, n_vertices + 1)
+    order = np.argsort(rng.exponential(size=(n_hyperedges, n_vertices)) / popularity)
+    chosen = order.argsort() < rng.integers(*sizes, (n_hyperedges, 1), endpoint=True)
+    return eq.Network.from_incidence(chosen.T[chosen.any(axis=0)].astype(float))
 
 
 def incidences(network):

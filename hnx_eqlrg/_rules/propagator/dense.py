@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy import linalg
 
 from ..._core.network import Network, components_of, sides_of
-from ..._linalg.dense import positive_propagator, size_refusal
+from ..._linalg.dense import eigh, eigvals, gram, positive_propagator, size_refusal
 from ..._runtime.threads import blas_threads
 from ..contract import Merging
 from .linkage import Linkage, Pairs
@@ -38,10 +37,9 @@ def _merge(network: Network, task: Task) -> Merging:
     n_components, components = components_of(network)
     laplacian = network.laplacian.toarray()
     if network.directed:
-        rates = linalg.eigvals(laplacian)
-        rates = rates[np.argsort(rates.real)]
+        rates = eigvals(laplacian, symmetric=False)
     else:
-        rates, vectors = linalg.eigh(laplacian, driver="evd")
+        rates, vectors = eigh(laplacian)
     rates[:n_components] = 0
     t_c = crossing_time(
         lambda t: entropy(rates, t) - math.log(task.modes), 1 / rates.real.mean(), 1e-14
@@ -54,7 +52,7 @@ def _merge(network: Network, task: Task) -> Merging:
     tie = max(_TIE, 16 * _EPS * stiffness)
     if not network.directed:
         vectors *= np.exp(-t_c * rates / 2)
-        labels, cut = _link(vectors @ vectors.T, mergeable, linkage, tie)
+        labels, cut = _link(gram(vectors), mergeable, linkage, tie)
         # Eigenvectors leave an absolute error, which a tiny cut would drown in.
         if cut * tie > 4 * _EPS * stiffness:
             return Merging(labels, t_c, cut**2)

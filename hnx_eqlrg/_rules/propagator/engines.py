@@ -1,12 +1,14 @@
 """The ways to compute the propagator rule. All give the same answer within `tol`."""
 
+import traceback
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._core.errors import AccuracyError
 from ..._core.network import Network
+from ..._runtime.memory import if_memory_runs_out
 from ..contract import Merging
-from . import dense, sparse
+from . import core, dense, sparse
 from .task import Task
 
 # Up to this many nodes, the dense engine steps in for any other that fails.
@@ -24,27 +26,33 @@ class Engine(NamedTuple):
 ENGINES = {
     "dense": Engine(dense.refusal, dense.cost, dense.merge),
     "sparse": Engine(sparse.refusal, sparse.cost, sparse.merge),
+    "core": Engine(core.refusal, core.cost, core.merge),
 }
 
 
 def run_engine(network: Network, task: Task, choice: str) -> Merging:
     """The answer of the first engine that can keep the accuracy promise."""
-    failures = []
+    refusals: list[Exception] = []
+    failures: list[Exception] = []
+    fix = "Take a part of the network." if choice == "auto" else "Use engine='auto'."
     for name in _candidates(network, task, choice):
+        if reason := ENGINES[name].refusal(network, task):
+            if choice != "auto":
+                raise ValueError(reason)
+            refusals.append(ValueError(reason))
+            continue
         try:
-            return ENGINES[name].merge(network, task)._replace(engine=name)
-        except AccuracyError as error:
+            with if_memory_runs_out(fix):
+                return ENGINES[name].merge(network, task)._replace(engine=name)
+        except (AccuracyError, MemoryError) as error:
+            # Its frames hold the arrays that the next engine needs room for.
+            traceback.clear_frames((error.__cause__ or error).__traceback__)
             failures.append(error)
-    raise failures[0]
+    raise (failures or refusals)[0]
 
 
 def _candidates(network: Network, task: Task, choice: str) -> list[str]:
-    names = list(ENGINES) if choice == "auto" else [choice]
-    refusals = {name: ENGINES[name].refusal(network, task) for name in names}
-    willing = [name for name in names if refusals[name] is None]
-    if not willing:
-        raise ValueError(refusals[names[0]])
-    willing.sort(key=lambda name: ENGINES[name].cost(network, task))
-    if network.n_nodes <= _SMALL and "dense" not in willing:
-        willing.append("dense")
-    return willing
+    if choice == "auto":
+        return sorted(ENGINES, key=lambda name: ENGINES[name].cost(network, task))
+    small = network.n_nodes <= _SMALL and choice != "dense"
+    return [choice, "dense"] if small else [choice]

@@ -13,3 +13,8 @@ class Task(NamedTuple):
     n_threads: int | None
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
+
+    @property
+    def is_worth_compiling(self) -> bool:
+        """If not, compiling would take longer than the dense engine's whole flow."""
+        return self.n_original > 600

@@ -1,15 +1,16 @@
 """The sparse engine: columns of the propagator, each on a small region round it.
 
-docs/performance.md explains the algorithm. Numba is imported only to merge.
+docs/engines.md explains the algorithm. Numba is imported only to merge.
 """
 
 import math
 
+import numpy as np
+
 from ...._core.network import Network
 from ...contract import Merging
+from ..hubs import degrees_of, has_hubs
 from ..task import Task
-
-_NOT_WORTH_COMPILING = 600
 
 
 def refusal(network: Network, task: Task) -> str | None:
@@ -19,11 +20,15 @@ def refusal(network: Network, task: Task) -> str | None:
 
 
 def cost(network: Network, task: Task) -> float:
-    # Compiling would take longer than the dense engine's whole flow.
-    if task.n_original <= _NOT_WORTH_COMPILING:
+    if not task.is_worth_compiling:
         return math.inf
-    # As much as the dense engine at 200 nodes, or with 5% of all links present.
-    return 1.3e-10 * max(200**3, (network.adjacency.nnz / 0.05) ** 1.5)
+    links = network.adjacency.nnz
+    if not has_hubs(network):
+        # As much as the dense engine at 200 nodes, or with 5% of all links present.
+        return 1.3e-10 * max(200**3, (links / 0.05) ** 1.5)
+    # Regions follow the paths of two hops, but a giant on each side costs little.
+    paths = (np.partition(degrees_of(network), -2)[:-2] ** 2).sum()
+    return 0.006 + 3.2e-6 * links + 0.04 * float(paths / 1e6) ** 1.4
 
 
 def merge(network: Network, task: Task) -> Merging:

@@ -1,0 +1,149 @@
+"""Single linkage on more pairs than could be stored: only the joins are kept."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._runtime.jit import kernel
+from . import tuning
+
+# Pairs of rows, and their rounded similarities.
+Offer = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+class Tree(NamedTuple):
+    """By row: the row that its group joined, and at what similarity, or 0."""
+
+    parents: np.ndarray
+    levels: np.ndarray
+
+
+class Forest:
+    """The first `merges` joins among the pairs that were added so far.
+
+    Similarities are rounded to `resolution`, relatively, and equal ones go in row
+    order. So neither rounding errors nor the order of adding change the result.
+    """
+
+    def __init__(self, size: int, merges: int, resolution: float) -> None:
+        self._merges = merges
+        self._unit = 1 << (52 + math.floor(math.log2(resolution)))
+        self.tree = Tree(np.arange(size), np.zeros(size))
+        # The similarity of the last join. It is 0 until there are enough.
+        self.cut = 0.0
+        self._pairs = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
+        self._waiting = 0
+
+    def may_join(self, a: np.ndarray, b: np.ndarray, bound: np.ndarray) -> np.ndarray:
+        """Whether pairs reach the cut, and are not connected through higher ones."""
+        return _useful(a, b, bound, self.tree, self.cut)
+
+    def offer(self, a: np.ndarray, b: np.ndarray, similarity: np.ndarray) -> Offer:
+        """Those of these pairs of rows that could be joins. Any thread may ask."""
+        bits = (similarity.view(np.int64) + self._unit // 2) & -self._unit
+        similarity = bits.view(np.float64)
+        keep = self.may_join(a, b, similarity)
+        return a[keep], b[keep], similarity[keep]
+
+    def add(self, offers: list[Offer]) -> int:
+        """Returns how many pairs there were. `tree` and `cut` may lag behind."""
+        count = sum(len(offer[0]) for offer in offers)
+        self._pairs += offers
+        self._waiting += count
+        if self._waiting > tuning.WAITING * self._merges:
+            self._update()
+        return count
+
+    def _update(self) -> None:
+        if not self._waiting:
+            return
+        size = len(self.tree.parents)
+        a, b, similarity = map(np.concatenate, zip(*self._pairs, strict=True))
+        order = np.argsort(-similarity)
+        ranks = np.cumsum(np.diff(similarity[order], prepend=0) != 0)
+        keys = (np.minimum(a, b) * size + np.maximum(a, b))[order]
+        if (
+            int(ranks[-1]) * size**2 < 2**62
+        ):  # One key sorts many times faster than two.
+            order = order[np.argsort(ranks * size**2 + keys)]
+        else:
+            order = order[np.lexsort((keys, ranks))]
+        self.tree = Tree(np.arange(size), np.zeros(size))
+        joins = _join(a, b, similarity, order, self.tree, self._merges)
+        self._pairs, self._waiting = [(a[joins], b[joins], similarity[joins])], 0
+        if len(joins) == self._merges:
+            self.cut = float(similarity[joins[-1]])
+
+    def repeat_for(self, rows: np.ndarray, twins: np.ndarray) -> None:
+        """Give each of `rows` the first join of its twin."""
+        self._update()
+        a, b, similarity = self._pairs[0]
+        ends = np.column_stack([a, b]).ravel()
+        first = np.full(len(self.tree.parents), len(ends))
+        np.minimum.at(first, ends, np.arange(len(ends)))
+        joined = first[twins] < len(ends)
+        at = first[twins[joined]]
+        self.add([(rows[joined], ends[at ^ 1], similarity[at // 2])])
+
+    def labels(self) -> np.ndarray:
+        """Each row's group. This brings `cut` up to date, too."""
+        self._update()
+        roots = self.tree.parents
+        while ((above := roots[roots]) != roots).any():
+            roots = above
+        return (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
+
+
+@kernel
+def _useful(
+    first: np.ndarray,
+    second: np.ndarray,
+    similarity: np.ndarray,
+    tree: Tree,
+    cut: float,
+) -> np.ndarray:
+    parents, levels = tree
+    keep = np.empty(len(first), np.bool_)
+    for k in range(len(first)):
+        a, b, value = first[k], second[k], similarity[k]
+        if value > 0 and value >= cut:
+            while levels[a] > value:
+                a = parents[a]
+            while levels[b] > value:
+                b = parents[b]
+            keep[k] = a != b
+        else:
+            keep[k] = False
+    return keep
+
+
+@kernel
+def _join(
+    first: np.ndarray,
+    second: np.ndarray,
+    similarity: np.ndarray,
+    order: np.ndarray,
+    tree: Tree,
+    merges: int,
+) -> np.ndarray:
+    """Kruskal's algorithm. Smaller groups join larger ones, so paths stay short."""
+    parents, levels = tree
+    extra, joins = np.zeros(len(parents), np.intp), np.empty(merges, np.intp)
+    count = 0
+    for pair in order:
+        a, b = first[pair], second[pair]
+        while parents[a] != a:
+            a = parents[a]
+        while parents[b] != b:
+            b = parents[b]
+        if a != b:
+            if extra[a] > extra[b]:
+                a, b = b, a
+            parents[a], levels[a] = b, similarity[pair]
+            extra[b] += extra[a] + 1
+            joins[count] = pair
+            count += 1
+            if count == merges:
+                break
+    return joins[:count]

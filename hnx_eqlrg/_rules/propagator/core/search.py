@@ -1,0 +1,160 @@
+"""Every pair that could be a join is computed, and offered to the forest."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from . import screen, tuning
+from .blocks import Blocks, stayed_between
+from .bounds import bounds_at
+from .forest import Forest, Offer
+from .resolvent import Resolvent, passed_between
+from .threads import Threads
+
+
+class Search:
+    """For the joins at time `t`. `own_rates` is the diagonal of L, by node."""
+
+    def __init__(
+        self,
+        blocks: Blocks,
+        resolvent: Resolvent,
+        t: float,
+        own_rates: np.ndarray,
+        forest: Forest,
+        threads: Threads,
+    ) -> None:
+        self._blocks, self._resolvent, self._t = blocks, resolvent, t
+        self._own_rates, self._forest, self._threads = own_rates, forest, threads
+        self._residues = resolvent.poles.decay(t).residues
+        self._scales = (self._residues @ resolvent.diagonal).real ** -0.5
+
+    def run(self, sides: np.ndarray, twins: np.ndarray) -> None:
+        """`sides` is by node, and -1 where it may not merge. `twins` is by row."""
+        rows, forest = self._blocks.rows, self._forest
+        repeated = twins[rows] != rows
+        repeats = np.flatnonzero(repeated & (sides >= 0))
+        sides = np.where(repeated, -1, sides)
+        # Twins share all of ρ_ii but the heat that has not yet left.
+        rates, which = np.unique(self._own_rates[repeats], return_inverse=True)
+        shared = 1 - self._decay(rates)[which] * self._scales[repeats] ** 2
+        forest.add([forest.offer(rows[repeats], twins[rows[repeats]], shared)])
+        self._within_blocks(sides)
+        if self._blocks.n_core:
+            self._within_core(sides)
+            self._through_core(sides)
+        forest.repeat_for(rows[repeats], twins[rows[repeats]])
+
+    def _decay(self, rates: np.ndarray) -> np.ndarray:
+        # With the exponential itself, tied pairs could differ by the fit's error.
+        shifts = self._resolvent.poles.shifts
+        return (1 / (rates[:, None] + shifts) @ self._residues).real
+
+    def _within_blocks(self, sides: np.ndarray) -> None:
+        blocks = self._blocks
+        later = blocks.starts[blocks.block_of + 1, 0] - np.arange(len(sides)) - 1
+        by_mode = np.zeros(len(sides))
+        by_mode[blocks.n_single :] = self._decay(blocks.rates[blocks.n_single :])
+
+        def piece(nodes: np.ndarray) -> Offer:
+            counts = later[nodes]
+            first = nodes.repeat(counts)
+            second = (nodes + 1 + counts - counts.cumsum()).repeat(counts)
+            second += np.arange(len(second))
+            same = sides[first] == sides[second]
+            pairs = first[same], second[same]
+            return self._computed(*pairs, stayed_between(*pairs, blocks, by_mode))
+
+        nodes = np.flatnonzero((later > 0) & (sides >= 0))
+        pieces = np.array_split(nodes, 1 + later.sum() // tuning.PAIRS)
+        count = self._threads.count
+        for start in range(0, len(pieces), count):
+            tasks = (partial(piece, own) for own in pieces[start : start + count])
+            self._forest.add(self._threads.run(tasks))
+
+    def _within_core(self, sides: np.ndarray) -> None:
+        size, forest, rows = self._blocks.n_core, self._forest, self._blocks.rows
+        sides, scales = sides[:size], self._scales[:size]
+
+        def piece(start: int) -> Offer:
+            own = slice(start, start + tuning.PANEL)
+            values = self._resolvent.on_core(self._residues, own)
+            values = values * scales[own, None] * scales
+            a, b = np.nonzero(values >= forest.cut / screen.MARGIN)
+            wanted = (a + start > b) & (sides[a + start] == sides[b]) & (sides[b] >= 0)
+            a, b = a[wanted], b[wanted]
+            return forest.offer(rows[a + start], rows[b], values[a, b])
+
+        starts, count = range(0, size, tuning.PANEL), self._threads.count
+        for first in range(0, len(starts), count):
+            tasks = (partial(piece, start) for start in starts[first : first + count])
+            forest.add(self._threads.run(tasks))
+
+    def _through_core(self, sides: np.ndarray) -> None:
+        blocks, scans = self._blocks, []
+        bounds = bounds_at(
+            blocks,
+            self._resolvent,
+            self._t,
+            self._own_rates,
+            self._scales,
+            self._threads,
+        )
+        for side in (0, 1):
+            nodes = np.flatnonzero(sides == side)
+            core, fringe = np.split(nodes, [np.searchsorted(nodes, blocks.n_core)])
+            if len(fringe) > 1:
+                table = screen.table_of(blocks, bounds.norms, fringe, bounds.core)
+                scans.append(self._scan(table, table, bounds.core))
+            if len(fringe) and len(core):
+                sources = screen.table_of(blocks, bounds.norms, core, bounds.core)
+                targets = screen.table_of(blocks, bounds.peaks, fringe, bounds.core)
+                scans.append(self._scan(sources, targets, bounds.core))
+        # They take turns, because any of them may be the one that raises the cut.
+        while scans := [scan for scan in scans if next(scan, False)]:
+            pass
+
+    def _scan(
+        self, sources: screen.Table, targets: screen.Table, core: np.ndarray
+    ) -> Iterator[bool]:
+        """Take the sources in order, in larger batches while they find little."""
+        blocks, forest = self._blocks, self._forest
+        index = screen.index_of(targets, len(core))
+
+        def piece(todo: np.ndarray) -> list[Offer]:
+            first, second, bound = screen.candidates(
+                todo, sources, targets, index, core, forest.cut
+            )
+            keep = forest.may_join(blocks.rows[first], blocks.rows[second], bound)
+            keep &= blocks.block_of[first] != blocks.block_of[second]
+            first, second, size = first[keep], second[keep], tuning.PAIRS
+            return Threads().run(
+                partial(self._computed, first[k : k + size], second[k : k + size])
+                for k in range(0, len(first), size)
+            )
+
+        start, count = 0, 1
+        while True:
+            places = np.arange(start, min(start + count, len(sources.nodes)))
+            low = places + 1 if sources is targets else np.zeros_like(places)
+            high = screen.reach(sources.lengths[places], targets, forest.cut)
+            todo = np.column_stack([places, low, high])[high > low]
+            if not len(todo):
+                return
+            parts = np.array_split(todo, -(-len(todo) // tuning.LANES))
+            pieces = self._threads.run(partial(piece, part) for part in parts)
+            found = forest.add([offer for offers in pieces for offer in offers])
+            start += count
+            few = found <= 2 * len(blocks.rows)
+            count = min(2 * count, tuning.BATCH) if few else max(count // 2, 1)
+            yield True
+
+    def _computed(
+        self, first: np.ndarray, second: np.ndarray, stayed: np.ndarray | float = 0.0
+    ) -> Offer:
+        blocks, scales = self._blocks, self._scales
+        core, flows = self._resolvent.core, self._resolvent.flows
+        passed = passed_between(first, second, blocks, core, flows, self._residues)
+        values = (passed + stayed) * scales[first] * scales[second]
+        return self._forest.offer(blocks.rows[first], blocks.rows[second], values)
