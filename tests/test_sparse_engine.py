@@ -15,7 +15,7 @@ from hnx_eqlrg import generators
 from hnx_eqlrg._linalg import resolvent
 from hnx_eqlrg._linalg.lanes import LANES
 from hnx_eqlrg._linalg.operator import operator_of
-from hnx_eqlrg._rules.propagator.sparse import regions, search
+from hnx_eqlrg._rules.propagator.sparse import growth, regions, search
 from hnx_eqlrg._rules.propagator.sparse.tuning import LAPLACE_TO_TIME
 from hnx_eqlrg._rules.propagator.sparse.twins import Twins
 from hnx_eqlrg._runtime.workers import Workers
@@ -54,9 +54,17 @@ def test_promise_with_weights_over_eight_orders(family):
     check_flow(eq.rg_flow(network, engine="sparse", steps=30), tol=1e-3)
 
 
-@pytest.mark.parametrize("family", ["ba", "fragments", "lattice"])
+def chains():
+    """Loops and parallel chains at a junction, and a ring that has no junction."""
+    graph = nx.cycle_graph(5)
+    for path in ("abca", "adefa", "agz", "ahiz", "az", "zjkz", "gl"):
+        nx.add_path(graph, map(ord, path))
+    return graph
+
+
+@pytest.mark.parametrize("family", ["ba", "er", "fragments", "lattice", "chains"])
 def test_resolvent_solves_its_system(family):
-    network = reweighted(FAMILIES[family](), "few")
+    network = reweighted(FAMILIES.get(family, chains)(), "few")
     rng, size = np.random.default_rng(0), network.n_nodes
     exits, amounts = rng.random(size), rng.random((size, LANES))
     matrix = network.laplacian.toarray() + np.diag(exits + 0.3)
@@ -204,11 +212,10 @@ def test_large_regions_that_share_little_are_solved_apart():
         size = len(quotient.mass)
         found = search.Search(quotient, 0.7, np.full(size, 0.02), workers)
         sources, graph = np.arange(7) * (size // 7), found._graph
-        request, work = found._request, regions.new_workspace(size)
+        request, work = found._request, growth.new_workspace(graph)
         request.threshold[sources] = 1e-4
         threshold = 1e-4 * request.min_diagonal[sources] / LAPLACE_TO_TIME
-        region = regions.find_region(graph, sources, threshold, work)
-        assert regions.is_better_halved(graph, region, threshold, work)
+        assert len(regions.find_regions(graph, sources, threshold, work)) > 1
         found._sweep(sources, 0.0)
     links = sparse.csr_array(quotient.links[::-1], shape=(size, size))
     generator = sparse.diags_array(quotient.rate) - links / quotient.mass[:, None]

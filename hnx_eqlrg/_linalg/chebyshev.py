@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.jit import kernel
+from .._runtime.jit import inner_kernel, kernel
 from .lanes import LANES, load, splat, store, zero_lanes
 from .operator import Operator
 from .resolvent import Resolvent, solve
@@ -77,16 +77,32 @@ def propagate(
         if k:
             _advance(variable, other, current, 1.0, scratch)
         _advance(variable, current, other, 1.0 if k else 0.5, scratch)
-        for index, total in enumerate(sums):
-            even = splat(terms[index, k])
-            odd = splat(terms[index, k + 1] if k + 1 < length else 0.0)
-            for row in range(size):
-                term = even * load(current, row) + odd * load(other, row)
-                store(total, row, load(total, row) + term)
+        _accumulate(sums, terms, k, current, other)
     return sums
 
 
-@kernel
+@inner_kernel
+def _accumulate(
+    sums: tuple[np.ndarray, np.ndarray, np.ndarray],
+    terms: np.ndarray,
+    k: int,
+    even: np.ndarray,
+    odd: np.ndarray,
+) -> None:
+    """Add the degrees `k` and `k + 1` to each sum."""
+    more = k + 1 < terms.shape[1]
+    a, b, c = sums
+    a0, a1 = splat(terms[0, k]), splat(terms[0, k + 1] if more else 0.0)
+    b0, b1 = splat(terms[1, k]), splat(terms[1, k + 1] if more else 0.0)
+    c0, c1 = splat(terms[2, k]), splat(terms[2, k + 1] if more else 0.0)
+    for row in range(len(even)):
+        x, y = load(even, row), load(odd, row)
+        store(a, row, load(a, row) + (a0 * x + a1 * y))
+        store(b, row, load(b, row) + (b0 * x + b1 * y))
+        store(c, row, load(c, row) + (c0 * x + c1 * y))
+
+
+@inner_kernel
 def _advance(
     variable: Variable,
     last: np.ndarray,

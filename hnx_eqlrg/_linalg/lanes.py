@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from .._runtime.jit import kernel
@@ -47,6 +48,17 @@ def zero_lanes(rows: int) -> np.ndarray:
     return flat[np.intp(skip) : np.intp(skip) + rows * LANES].reshape(rows, LANES)
 
 
+def interleaved(size: int, *kinds: type) -> list[np.ndarray]:
+    """Vectors of zeros whose entries with one index share a cache line.
+
+    Reading them all at a random index then waits for memory only once.
+    """
+    record = np.dtype([("", kind) for kind in kinds])
+    memory = np.zeros(size * record.itemsize + 64, np.uint8)
+    table = np.frombuffer(memory, record, size, -memory.ctypes.data % 64)
+    return [table[name] for name in record.names or ()]
+
+
 def _address(context: Any, builder: Any, array: Any, row: Any) -> Any:
     data = context.make_array(_ROWS)(context, builder, array).data
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
@@ -79,6 +91,26 @@ def splat(_: Any, value: Any) -> Any:
         return builder.shuffle_vector(one, one, ir.VectorType(index, LANES)(None))
 
     return _lanes(types.float64), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start loading an entry of a vector into the cache."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        vector = context.make_array(array)(context, builder, args[0])
+        entry = cgutils.get_item_pointer(context, builder, array, vector, [args[1]])
+        address = builder.bitcast(entry, cgutils.voidptr_t)
+        # For reading, into every level of the cache, and data rather than code.
+        hints = [ir.IntType(32)(value) for value in (0, 3, 1)]
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(h.type for h in hints)])
+        function = builder.module.declare_intrinsic(
+            "llvm.prefetch", [address.type], kind
+        )
+        builder.call(function, [address, *hints])
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp), generate
 
 
 def _selection(comparison: str) -> Any:

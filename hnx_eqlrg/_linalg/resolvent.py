@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.jit import kernel
+from .._runtime.jit import inner_kernel, kernel
 from .lanes import load, splat, store
 from .operator import Operator
 
-# What is left once the trees are gone is eliminated in a square array.
+# What is left once the trees and chains are gone is eliminated in a square array.
 _MAX_CORE = 3000
 # Scalar operations that take as long as one on a vector of lanes.
 _SCALARS_PER_VECTOR = 3
@@ -83,12 +83,31 @@ def factorize(
                     leaves.append(other)
         eliminate(turn, node, near[:count], weights[:count])
 
+    # Then each chain of nodes with two links, which becomes a link between its ends.
+    turn, shortcuts = len(leaves), [(0, 0, 0.0) for _ in range(0)]
+    near, weights = np.empty(2, np.int64), np.empty(2)
+    for end in [node for node in range(size) if degree[node] > 2]:
+        for first in range(indptr[end], indptr[end + 1]):
+            near[0], near[1] = end, indices[first]
+            node, weight = near[1], values[first] * to_weight[end]
+            while degree[node] == 2:
+                link = _link_onward(operator, degree, node, end)
+                if link < 0:  # The chain is a loop. Its last node is left to the core.
+                    break
+                near[1] = indices[link]
+                weights[0], weights[1] = weight, values[link] * to_weight[node]
+                eliminate(turn, node, near, weights)
+                degree[node], node = -1, near[1]
+                weight, turn = weight * weights[1] / pivots[turn], turn + 1
+            if node != indices[first]:
+                shortcuts.append((end, node, weight))
+
     core = np.flatnonzero(degree >= 0)
     budget -= 5 * size * n_solves + len(core) ** 2
     if len(core) > _MAX_CORE or budget < 0:
         return no_resolvent()
-    links, core_degree = _dense_links(operator, to_weight, core), degree[core]
-    for turn in range(len(leaves), size):
+    links, core_degree = _dense_links(operator, to_weight, core, shortcuts)
+    for turn in range(size - len(core), size):
         row = np.argmin(core_degree)
         near = np.flatnonzero(links[row])
         budget -= len(near) ** 2 / _SCALARS_PER_VECTOR + 2 * len(near) * n_solves
@@ -100,20 +119,40 @@ def factorize(
     return Resolvent(shift, order, pivots, starts, np.array(others), np.array(shares))
 
 
+@inner_kernel
+def _link_onward(
+    operator: Operator, degree: np.ndarray, node: int, end: int
+) -> np.int64:
+    """A link to a node that is still there, other than `end`; or -1."""
+    for link in range(operator.indptr[node], operator.indptr[node + 1]):
+        if degree[operator.indices[link]] >= 0 and operator.indices[link] != end:
+            return np.int64(link)
+    return np.int64(-1)
+
+
 @kernel
 def _dense_links(
-    operator: Operator, to_weight: np.ndarray, core: np.ndarray
-) -> np.ndarray:
+    operator: Operator,
+    to_weight: np.ndarray,
+    core: np.ndarray,
+    shortcuts: list[tuple[int, int, float]],
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights within the core, and how many neighbours each of its nodes has."""
     position = np.full(len(to_weight), -1)
     for row, node in enumerate(core):
         position[node] = row
-    links = np.zeros((len(core), len(core)))
+    links, degree = np.zeros((len(core), len(core))), np.zeros(len(core), np.int64)
     for row, node in enumerate(core):
         for link in range(operator.indptr[node], operator.indptr[node + 1]):
             column = position[operator.indices[link]]
             if column >= 0:
                 links[row, column] = operator.values[link] * to_weight[node]
-    return links
+                degree[row] += 1
+    for a, b, weight in shortcuts:
+        for row, column in ((position[a], position[b]), (position[b], position[a])):
+            degree[row] += links[row, column] == 0
+            links[row, column] += weight
+    return links, degree
 
 
 @kernel
@@ -131,7 +170,7 @@ def _join_neighbours(
     degree[row] = np.iinfo(np.int32).max
 
 
-@kernel
+@inner_kernel
 def solve(resolvent: Resolvent, amounts: np.ndarray) -> None:
     """Overwrite `amounts` with `(shift M + M Q)⁻¹ amounts`."""
     _, order, pivots, indptr, indices, shares = resolvent

@@ -30,12 +30,20 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _Kernel(function, locals={}, targetoptions=dict(_OPTIONS))
 
 
+def inner_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that neither makes nor returns an array, and so counts no references.
+
+    Counting is atomic, and makes threads that share an array wait for each other.
+    """
+    return _Kernel(function, locals={}, targetoptions=_OPTIONS | {"_nrt": False})
+
+
 class _Kernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
         super().__init__(function, *args, **kwargs)
         # Neither the package nor the user's cache may be writable.
         with suppress(RuntimeError, OSError):
-            self._cache = KernelCache(function, _OPTIONS)
+            self._cache = KernelCache(function, dict(self.targetoptions))
 
     def compile(self, sig: Any) -> Any:
         if global_compiler_lock.is_locked():  # For a kernel that calls this one.

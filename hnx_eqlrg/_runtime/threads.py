@@ -1,6 +1,8 @@
 """How many threads a computation may use."""
 
+import functools
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,13 +47,19 @@ def blas_threads(count: int | None) -> Iterator[None]:
 
 def blas_environment() -> dict[str, str]:
     """The variables that give a new process as many BLAS threads as this one has."""
-    libraries = ThreadpoolController().select(user_api="blas").info()
+    libraries = _blas_libraries(len(sys.modules)).info()
     counts = [own["num_threads"] for own in libraries]
     return dict.fromkeys(_BLAS_VARIABLES, str(min(counts))) if counts else {}
 
 
+@functools.lru_cache(1)
+def _blas_libraries(n_modules: int) -> ThreadpoolController:
+    """Looking for them takes longer than a small step, and only an import adds one."""
+    return ThreadpoolController().select(user_api="blas")
+
+
 def _lowered(count: int) -> Any:
     # Some OpenBLAS builds crash if given more threads than they started with.
-    libraries = ThreadpoolController().select(user_api="blas")
+    libraries = _blas_libraries(len(sys.modules))
     above = [own["filepath"] for own in libraries.info() if own["num_threads"] > count]
     return libraries.select(filepath=above).limit(limits=count)

@@ -31,8 +31,10 @@ class Workers(Pool):
         self, kernel: Callable[..., _Result], batches: np.ndarray, *args: object
     ) -> list[_Result]:
         """`kernel(chunk, *args, stop)` for consecutive chunks of `batches`."""
-        # The costliest batches come first, so chunks start small and grow.
-        count = self._n_threads * min(2 + len(batches) // 32, 32)
-        ends = sorted({-(-len(batches) * k**2 // count**2) for k in range(count + 1)})
+        # Chunks are small at first, where the costliest batches are, and at the end, so
+        # that the threads finish together.
+        count = self._n_threads * min(2 + len(batches) // 128, 48)
+        shares = (k**2 * (3 * count - 2 * k) for k in range(count + 1))
+        ends = sorted({-(-len(batches) * share // count**3) for share in shares})
         chunks = (batches[start:end] for start, end in itertools.pairwise(ends))
         return self.run(*(partial(kernel, c, *args, self.stop) for c in chunks))

@@ -10,16 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._linalg.chebyshev import moments, propagate
-from ...._linalg.lanes import LANES, load, maximum, minimum, splat, store, zero_lanes
-from ...._runtime.jit import kernel
-from .leakage import Leakage, leakage
-from .regions import (
-    Graph,
-    Region,
-    find_region,
-    is_better_halved,
-    new_workspace,
+from ...._linalg.lanes import (
+    LANES,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    splat,
+    store,
+    zero_lanes,
 )
+from ...._runtime.jit import kernel
+from .graph import Graph
+from .growth import new_workspace
+from .leakage import Leakage, leakage
+from .regions import Region, find_region, find_regions
 from .series import choose_variable, exponential_and_means, exponentials
 from .tuning import DISCOUNT, LAPLACE_TO_TIME, NEAR_BEST
 
@@ -77,7 +82,7 @@ def sweep_diagonals(
     stop: np.ndarray,
 ) -> np.ndarray:
     """ρ_ii at each time, shape (batches, BATCH, times). Padding gives 0."""
-    work = new_workspace(len(graph.mass))
+    work = new_workspace(graph)
     result = np.zeros((len(batches), BATCH, len(times)))
     for index, batch in enumerate(batches):
         if stop[0]:
@@ -110,21 +115,17 @@ def sweep_columns(
 
     `room[0]` counts down, roughly, the pairs that all threads may still list.
     """
-    work = new_workspace(len(graph.mass))
+    work = new_workspace(graph)
     pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
-    pending = [batch[batch >= 0] for batch in batches[::-1]]
-    while pending and not stop[0]:
-        sources = pending.pop()
+    for batch in batches:
+        if stop[0]:
+            break
+        sources, before = batch[batch >= 0], len(pairs)
         wanted = request.threshold[sources] * request.min_diagonal[sources]
-        region = find_region(graph, sources, wanted / LAPLACE_TO_TIME, work)
-        if is_better_halved(graph, region, wanted / LAPLACE_TO_TIME, work):
-            half = len(sources) // 2
-            pending.append(sources[half:])
-            pending.append(sources[:half])
-            continue
-        solution = _solve(graph, region, wanted, t, stop)
-        before = len(pairs)
-        _record(region, len(sources), graph.mass, solution, request, found, pairs)
+        threshold = wanted / LAPLACE_TO_TIME
+        for start, end, region in find_regions(graph, sources, threshold, work):
+            solution = _solve(graph, region, wanted[start:end], t, stop)
+            _record(region, end - start, graph.mass, solution, request, found, pairs)
         room[0] -= len(pairs) - before
         if room[0] < 0:
             raise MemoryError
@@ -179,6 +180,8 @@ def _record(
     """List each source's pairs above its floor, or near its best if that is lower."""
     nodes, sources = region.nodes, region.nodes[:n_sources]
     state, (missed, border, returned, highest, reached), error = solution
+    for node in region.border:
+        prefetch(request.min_diagonal, node)
     inverse_root_mass = 1 / np.sqrt(mass[nodes])
     scale = 1 / np.sqrt(request.min_diagonal[nodes])
     side, rank = request.side[nodes], request.rank[nodes]

@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._linalg.lanes import load, maximum, minimum, splat, store, zero_lanes
-from ...._runtime.jit import kernel
-from .regions import Graph, Region
+from ...._runtime.jit import inner_kernel, kernel
+from .graph import Graph
+from .regions import Region
 from .tuning import BOUND_SWEEPS, DISCOUNT, LAPLACE_TO_TIME
 
 # A mass is counted in the capacities of its node and of the neighbours: twice at most.
@@ -45,91 +46,92 @@ def leakage(
     t: float,
 ) -> Leakage:
     """From the state at `t`, its two means, and each row's discounted `escape`."""
-    discounted, plain = _inflows(region, states, t)
-    returned = splat(0.0)
-    for far, node in enumerate(region.border):
-        a, b = load(discounted, far), load(plain, far)
-        square = minimum(splat(LAPLACE_TO_TIME) * a * a, splat(_SHARED) * b * b)
-        returned = returned + square * splat(1 / graph.capacity[node])
-    reached = _to_heat(graph, region, discounted, LAPLACE_TO_TIME)
-    highest = _to_heat(graph, region, plain, _SHARED)
-    store(highest, 0, minimum(load(highest, 0), load(reached, 0)))
-    missed = _missed(graph, region, discounted, reached, escape, t)
-    for row in range(len(missed)):
-        store(missed, row, minimum(load(missed, row), load(highest, 0)))
-    for far in range(len(plain)):
-        store(plain, far, minimum(load(plain, far), load(discounted, far)))
-    own = zero_lanes(1)
-    store(own, 0, returned)
-    return Leakage(missed, plain, own, highest, reached)
+    size, n_border = len(region.nodes), len(region.border)
+    discounted, plain = zero_lanes(n_border), zero_lanes(n_border)
+    missed, returning, single = zero_lanes(size), zero_lanes(size), zero_lanes(3)
+    result = Leakage(missed, plain, single[0:1], single[1:2], single[2:3])
+    _add_inflows(region, states, t, discounted, plain)
+    _to_heat(graph, region, discounted, result)
+    _fill_missed(graph, region, discounted, escape, t, returning, result)
+    return result
 
 
-@kernel
-def _inflows(
-    region: Region, states: tuple[np.ndarray, np.ndarray, np.ndarray], t: float
-) -> tuple[np.ndarray, np.ndarray]:
+@inner_kernel
+def _add_inflows(
+    region: Region,
+    states: tuple[np.ndarray, np.ndarray, np.ndarray],
+    t: float,
+    discounted: np.ndarray,
+    plain: np.ndarray,
+) -> None:
     """What has crossed to each node of the border: discounted, and plain."""
     state, discounted_mean, plain_mean = states
-    discounted, plain = zero_lanes(len(region.border)), zero_lanes(len(region.border))
     zero = splat(0.0)
-    for row in range(len(region.nodes)):
+    for link in range(len(region.exit_rows)):
+        row, far = region.exit_rows[link], region.exit_indices[link]
         # The latest heat has not yet spread over the whole capacity, so it counts more.
         latest = splat(1 / DISCOUNT) * load(state, row)
         a = maximum(load(discounted_mean, row), zero)
         b = maximum(load(plain_mean, row) + latest, zero)
-        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            far = region.exit_indices[link]
-            weight = splat(t * region.exit_weights[link])
-            store(discounted, far, load(discounted, far) + weight * a)
-            store(plain, far, load(plain, far) + weight * b)
-    return discounted, plain
+        weight = splat(t * region.exit_weights[link])
+        store(discounted, far, load(discounted, far) + weight * a)
+        store(plain, far, load(plain, far) + weight * b)
 
 
-@kernel
+@inner_kernel
 def _to_heat(
-    graph: Graph, region: Region, border: np.ndarray, factor: float
-) -> np.ndarray:
-    """Overwrite the inflows on the `border` with heat, and return its maximum."""
-    highest = splat(0.0)
+    graph: Graph, region: Region, discounted: np.ndarray, result: Leakage
+) -> None:
+    """Overwrite both inflows with heat, and fill in the result's single rows."""
+    plain = result.border
+    returned = reached = highest = splat(0.0)
     for far, node in enumerate(region.border):
-        level = splat(factor / graph.capacity[node]) * load(border, far)
-        store(border, far, level)
-        highest = maximum(highest, level)
+        per_capacity = splat(1 / graph.capacity[node])
+        a, b = load(discounted, far), load(plain, far)
+        heat_a = splat(LAPLACE_TO_TIME) * per_capacity * a
+        heat_b = splat(_SHARED) * per_capacity * b
+        returned = returned + minimum(heat_a * a, heat_b * b)
+        reached, highest = maximum(reached, heat_a), maximum(highest, heat_b)
+        store(discounted, far, heat_a)
+        store(plain, far, heat_b)
     # Heat may also come round the outside, from a hotter part of the border.
     for far, node in enumerate(region.border):
-        detour = splat(graph.max_transmission[node]) * highest
-        store(border, far, minimum(load(border, far) + detour, highest))
-    result = zero_lanes(1)
-    store(result, 0, highest)
-    return result
+        detour = splat(graph.max_transmission[node])
+        a = minimum(load(discounted, far) + detour * reached, reached)
+        b = minimum(load(plain, far) + detour * highest, highest)
+        store(discounted, far, a)
+        store(plain, far, minimum(b, a))
+    store(result.returned, 0, returned)
+    store(result.reached, 0, reached)
+    store(result.highest, 0, minimum(highest, reached))
 
 
-@kernel
-def _missed(
+@inner_kernel
+def _fill_missed(
     graph: Graph,
     region: Region,
     heat: np.ndarray,
-    highest: np.ndarray,
     escape: np.ndarray,
     t: float,
-) -> np.ndarray:
-    """An upper bound on the heat that each row misses, given that on the border.
+    returning: np.ndarray,
+    result: Leakage,
+) -> None:
+    """Bound the heat that each row misses, given the discounted `heat` on the border.
 
-    By the maximum principle it is at most the `highest` heat there, times the
+    By the maximum principle it is at most the highest heat there, times the
     discounted chance to `escape` from the row. Gauss-Seidel sweeps towards the
     sources tighten that, and every iterate is still a bound.
     """
     indptr, indices, values, diagonal, bound = region.operator
-    size = len(region.nodes)
-    missed, returning = zero_lanes(size), zero_lanes(size)
-    for row in range(size):
-        store(missed, row, splat(escape[row]) * load(highest, 0))
-        total = splat(0.0)
-        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            level = load(heat, region.exit_indices[link])
-            total = total + splat(region.exit_weights[link]) * level
-        scale = 4 / bound / graph.mass[region.nodes[row]]
-        store(returning, row, splat(scale) * total)
+    size, missed = len(region.nodes), result.missed
+    for link, row in enumerate(region.exit_rows):
+        level = splat(region.exit_weights[link]) * load(heat, region.exit_indices[link])
+        store(returning, row, load(returning, row) + level)
+    for row, node in enumerate(region.nodes):
+        store(missed, row, splat(escape[row]) * load(result.reached, 0))
+        store(
+            returning, row, splat(4 / bound / graph.mass[node]) * load(returning, row)
+        )
     shift = 2 + 4 * DISCOUNT / (t * bound)
     for _ in range(BOUND_SWEEPS):
         for row in range(size - 1, -1, -1):
@@ -138,4 +140,5 @@ def _missed(
                 level = load(missed, indices[link])
                 total = total + splat(values[link]) * level
             store(missed, row, splat(1 / (shift - diagonal[row])) * total)
-    return missed
+    for row in range(size):
+        store(missed, row, minimum(load(missed, row), load(result.highest, 0)))

@@ -62,17 +62,15 @@ def member_pairs(
         for end in range(2):
             via[end, own], partner[end, own] = n_listed + own, best[own]
             score[end, own] = kernel_bounds[end, n_listed + own] * scale[end, best[own]]
+    has_twins = np.bincount(classes) > 1
     for pair in range(n_listed):
         a, b = listed.first[pair], listed.second[pair]
-        for own, other in ((a, best[b]), (b, best[a])):
-            for end in range(2):
-                value = kernel_bounds[end, pair] * scale[end, other]
+        for own, other in ((a, b), (b, a)):
+            for end in range(2 if has_twins[own] else 0):
+                value = kernel_bounds[end, pair] * scale[end, best[other]]
                 if value > score[end, own]:
-                    score[end, own], via[end, own], partner[end, own] = (
-                        value,
-                        pair,
-                        other,
-                    )
+                    score[end, own], via[end, own] = value, pair
+                    partner[end, own] = best[other]
 
     room = n_listed + 2 * (len(classes) - size)
     rows, bounds = np.empty((2, room), np.intp), np.empty((2, room))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...._core.errors import AccuracyError
+from ...._linalg.lanes import interleaved
 from ...._runtime.memory import memory_limit
 from ...._runtime.workers import Workers
 from ..linkage import Pairs
@@ -38,9 +39,12 @@ class Search:
         self._excess = self._members.excess[self._members.representative]
         self._diagonal = np.maximum(diagonal, self._members.survival)
         size = len(diagonal)
-        min_diagonal = self._diagonal + self._excess
+        # The kernels read the first three at every node of a region.
+        min_diagonal, rank, side, exterior_gain = interleaved(
+            size, np.float64, np.float64, np.int64, np.float64
+        )
+        min_diagonal[:], side[:] = self._diagonal + self._excess, quotient.side
         order = np.argsort(min_diagonal)
-        rank, exterior_gain = np.empty(size), np.empty(size)
         rank[order] = np.arange(size)
         gain = quotient.rate / (DISCOUNT / t + quotient.rate) / np.sqrt(min_diagonal)
         exterior_gain[order[::-1]] = np.maximum.accumulate(gain[order[::-1]])
@@ -49,7 +53,7 @@ class Search:
             floor=np.full(size, FIRST_FLOOR),
             min_diagonal=min_diagonal,
             rank=rank,
-            side=quotient.side,
+            side=side,
             exterior_gain=exterior_gain,
         )
         self._columns = Columns(*np.zeros((4, size)))

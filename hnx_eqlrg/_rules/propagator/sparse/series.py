@@ -7,7 +7,8 @@ import numpy as np
 from ...._linalg.chebyshev import Variable, rates_at
 from ...._linalg.resolvent import factorize, no_resolvent
 from ...._runtime.jit import kernel
-from .regions import Graph, Region
+from .graph import Graph
+from .regions import Region
 from .tuning import DISCOUNT, RESOLVENT_SHIFT, RESOLVENT_TERMS, STIFF_DEGREE
 
 _EPS = np.finfo(float).eps
@@ -26,9 +27,8 @@ def choose_variable(graph: Graph, region: Region, t: float, error: float) -> Var
     if degree < STIFF_DEGREE:
         return Variable(masses, operator, no_resolvent())
     exits = np.zeros(len(masses))
-    for row in range(len(masses)):
-        for link in range(region.exit_indptr[row], region.exit_indptr[row + 1]):
-            exits[row] += region.exit_weights[link]
+    for link, row in enumerate(region.exit_rows):
+        exits[row] += region.exit_weights[link]
     budget = 0.8 * degree * (2 * len(masses) + operator.indptr[-1])
     resolvent = factorize(
         operator, masses, exits, RESOLVENT_SHIFT / t, RESOLVENT_TERMS, budget

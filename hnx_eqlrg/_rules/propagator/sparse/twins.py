@@ -19,8 +19,8 @@ from ...._core.arrays import without_diagonal
 from ...._core.network import Network, sides_of
 from ...._runtime.jit import kernel
 from ...._runtime.workers import Workers
+from .graph import Graph, new_graph
 from .ordering import nearby_order
-from .regions import Graph, graph_at
 from .tuning import BIN_SPLIT, BINNED_FAMILY
 
 
@@ -40,7 +40,7 @@ class Quotient:
     member_rate: np.ndarray
 
     def at(self, t: float) -> Graph:
-        return graph_at(*self.links, self.mass, self.rate, t)
+        return new_graph(self.links, self.mass, self.rate, t)
 
     def hidden_trace(self, times: np.ndarray) -> np.ndarray:
         """The part of Z that lumping hides: a mode for each extra twin."""
