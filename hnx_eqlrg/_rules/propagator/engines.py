@@ -32,14 +32,14 @@ ENGINES = {
 
 def run_engine(network: Network, task: Task, choice: str) -> Merging:
     """The answer of the first engine that can keep the accuracy promise."""
-    refusals: list[Exception] = []
+    refusals: dict[str, str] = {}
     failures: list[Exception] = []
     fix = "Take a part of the network." if choice == "auto" else "Use engine='auto'."
     for name in _candidates(network, task, choice):
         if reason := ENGINES[name].refusal(network, task):
             if choice != "auto":
                 raise ValueError(reason)
-            refusals.append(ValueError(reason))
+            refusals[name] = reason
             continue
         try:
             with if_memory_runs_out(fix):
@@ -48,7 +48,9 @@ def run_engine(network: Network, task: Task, choice: str) -> Merging:
             # Its frames hold the arrays that the next engine needs room for.
             traceback.clear_frames((error.__cause__ or error).__traceback__)
             failures.append(error)
-    raise (failures or refusals)[0]
+    if failures:
+        raise failures[0]
+    raise ValueError(next(refusals[name] for name in ENGINES))
 
 
 def _candidates(network: Network, task: Task, choice: str) -> list[str]:
