@@ -113,7 +113,7 @@ def _eliminate(
     # A stack of nodes for each degree. A node is filed again whenever its degree falls
     # below `filed`, and when it comes up with a higher one.
     top, filed = np.full(size + 1, -1, np.int64), np.full(size + 1, size + 1, np.int32)
-    stacked = [(0, 0) for _ in range(0)]
+    stacked = [(np.int64(0), 0) for _ in range(0)]
 
     def file(node: int) -> int:
         key = min(degree[node], size)
