@@ -113,7 +113,10 @@ def figure_2(study):
     axes = grid(2, 3, figure=bottom, first=2)
     for k, (row, model) in enumerate(zip(rows, ("BA", "ER"), strict=True)):
         plot.snapshots(
-            study.flow(model), study.levels, axes=row.subplots(1, len(study.levels))
+            study.flow(model),
+            study.levels,
+            n_names=0,
+            axes=row.subplots(1, len(study.levels)),
         )
         row.text(
             0.005, 0.76, f"{'ab'[k]}  {model}", fontweight="bold", fontsize="large"
@@ -167,7 +170,9 @@ def toy(study):
         [0.6, -1.6, 1.5, 0, -1.5, 1.5, -1, 0],
     )
     positions = np.column_stack([x, y])
-    for ax, level in zip(plot.snapshots(flow, positions=positions), flow, strict=True):
+    for ax, level in zip(
+        plot.snapshots(flow, n_names=0, positions=positions), flow, strict=True
+    ):
         points = np.concatenate([marks.get_offsets() for marks in ax.collections[1:]])
         links = level.adjacency.tocoo()
         for i, j, weight in zip(links.row, links.col, links.data, strict=True):
@@ -206,7 +211,10 @@ def static_model(study):
     figure = plt.figure(figsize=(11, 8), layout="constrained")
     top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2.1])
     plot.snapshots(
-        study.flow("ST"), study.levels, axes=top.subplots(1, len(study.levels))
+        study.flow("ST"),
+        study.levels,
+        n_names=0,
+        axes=top.subplots(1, len(study.levels)),
     )
     result, axes = study.ensemble("ST"), grid(2, 3, figure=bottom, first=1).ravel()
     plot.thermodynamics(result.thermodynamics, ax=axes[0])

@@ -22,7 +22,7 @@ PAGES = [
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_page(page, tmp_path, monkeypatch, request):
     blocks = BLOCK.findall(page.read_text("utf-8"))
-    if any(re.search("load_(drug|qfin)", code) for _, code in blocks):
+    if any(re.search("load_(drug|qfin|primary)", code) for _, code in blocks):
         # The data folder has the layout of the cache, so nothing is downloaded.
         monkeypatch.setenv(
             "HNX_EQLRG_DATA", str(request.getfixturevalue("shared_data"))

@@ -27,6 +27,11 @@ def test_drug_classes(shared_data):
     assert sum(map(int, merges)) == 628 - 1
 
 
+def test_two_rules(tmp_path, shared_data):
+    shares = re.findall(r"(\d+)%", run("two_rules.py", tmp_path / "a.png", shared_data))
+    assert int(shares[0]) > 80 > 20 > int(shares[1])
+
+
 def test_networkx_lift():
     lifted, direct, error = map(float, re.findall(r"\d+\.\d+", run("networkx_lift.py")))
     assert lifted > 0.95 * direct

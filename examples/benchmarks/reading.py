@@ -1,11 +1,6 @@
-"""How the time to read a file grows with its size; docs/files.md holds the results.
-
-python examples/benchmarks/reading.py               # every format
-python examples/benchmarks/reading.py a.mtx a.hgr   # some of them
-"""
+"""How the time to read a file grows with its size; docs/files.md holds the results."""
 
 import json
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -86,13 +81,9 @@ def seconds(name, text):
         return time.process_time() - start
 
 
-def reading(size, options, names=()):
+def reading(size, options):
     """Reading 100,000 and 1,000,000 links into a Network, in seconds of CPU."""
     small, large = contents(size(10**5)), contents(size(10**6))
-    for name in names or small:
+    for name in options.only or small:
         times = [seconds(name, texts[name]()) for texts in (small, large)]
         print(f"{name}: {times[0]:.2f} s and {times[1]:.2f} s", flush=True)
-
-
-if __name__ == "__main__":
-    reading(int, None, sys.argv[1:])

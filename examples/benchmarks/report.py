@@ -1,13 +1,8 @@
-"""The size and speed of the report at 10⁵ nodes; docs/report.md holds the results.
-
-python examples/benchmarks/report.py            # every case, a few minutes
-python examples/benchmarks/report.py "BA" "ER"  # some of them
-"""
+"""The size and speed of the report at 10⁵ nodes; docs/report.md holds the results."""
 
 import importlib.util
 import shutil
 import string
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -67,12 +62,13 @@ def in_browser(path):
     )
 
 
-def report(size, options, cases=tuple(CASES)):
+def report(size, options):
+    """Writing and using the report of a flow of 100,000 nodes."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "flow.html"
         # Load the compiled kernels.
         eq.report(eq.rg_flow(ba_hypergraph(size(1000)), steps=1, progress=False), path)
-        for name in cases:
+        for name in options.only or CASES:
             make, settings, length = CASES[name]
             network = make(size(100_000) // 2)
             label = random_names(network.nodes, length) if length else None
@@ -87,7 +83,3 @@ def report(size, options, cases=tuple(CASES)):
                 + in_browser(path),
                 flush=True,
             )
-
-
-if __name__ == "__main__":
-    report(int, None, sys.argv[1:] or CASES)

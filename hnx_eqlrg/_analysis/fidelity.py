@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.errors import check_count
-from .._flow import Flow, Level
+from .._flow import Flow, Level, check_flow
 from .._linalg.spectrum import slow_modes
 from .inputs import by_level
 
@@ -45,8 +45,7 @@ def fidelity(
     >>> eq.fidelity(flow, n_modes=1, levels=[-1])["captured"].round(3).item()
     0.997
     """
-    if not isinstance(flow, Flow):
-        raise TypeError(f"Expected a Flow from rg_flow; got {type(flow).__name__}.")
+    check_flow(flow)
     check_count("n_modes", n_modes, 1)
     base = flow[0]._arrays
     if base.directed:

@@ -8,7 +8,7 @@ import numpy as np
 from pandas.api.types import is_hashable
 from scipy import sparse
 
-from .._io import values as typed_json
+from . import values as typed_json
 from .annotations import shared_properties
 from .arrays import assemble, checked_numbers
 from .ids import factorize, object_array

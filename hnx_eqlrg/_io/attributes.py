@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._convert.graphs import to_graph
+from .._core import values
 from .._core.arrays import checked_numbers
 from .._core.build import ID, graph_from_links
 from .._core.columns import default_weight, normalized
 from .._core.network import Network, Properties
-from . import values
 from .numerals import is_number
 from .source import Source
 from .streams import check_size

@@ -13,6 +13,7 @@ import numpy as np
 from .._core.build import graph_from_links, hypergraph_from_links
 from .._core.errors import warn
 from .._core.network import Network, Properties, links_of
+from .._core.values import check_nesting
 from . import tables
 from .attributes import take_weights
 from .delimited import (
@@ -26,7 +27,6 @@ from .delimited import (
 from .headers import holds_data, no_header
 from .numerals import is_number, parse_weights
 from .source import Source, split_lines
-from .values import check_nesting
 
 _KONECT = re.compile(r"(?m)^ *#?% *(sym|asym|bip)\b[ \t]*+[a-z]*+[ \t]*$")
 _KONECT_SIZES = re.compile(r"(?m)^ *% *(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})[ \t]*$")

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from .._convert import Origin
+from .._core import values
 from .._core.annotations import check_aggregate
 from .._core.coarsen import Partition
 from .._core.directed import in_equilibrium
@@ -28,7 +29,6 @@ from .._core.network import (
     vertex_count,
 )
 from .._core.options import SCHEMES
-from . import values
 from .streams import DAMAGE, check_size
 
 VERSION = 2

@@ -11,9 +11,9 @@ from collections.abc import Hashable
 from typing import Any
 
 from .._core.network import Network, Properties
+from .._core.values import check_depth
 from .attributes import Edge, bundle_misfits, from_records, portable
 from .source import Source
-from .values import check_depth
 
 SIGNATURE = re.compile(
     r"(?:\s*+(?:#[^\n]*+|(?:Creator|Version)\s[^\n]*+))*+\s*graph\s*\["

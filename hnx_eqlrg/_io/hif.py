@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from .._convert.members import with_listed_weights
+from .._core import values
 from .._core.build import (
     ID,
     MEMBERS,
@@ -21,7 +22,6 @@ from .._core.network import (
     sides_of,
     vertex_count,
 )
-from . import values
 from .source import Source
 
 _TWO_WAY = ({"head", "tail"}, {"both", "head"}, {"both", "tail"})

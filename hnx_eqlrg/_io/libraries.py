@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from typing import Any
 
 from .._convert.members import from_members, with_ends, with_listed_weights
+from .._core import values
 from .._core.network import Network, Properties
 from .._core.weighting import with_hyperedge_weights
-from . import values
 from .source import Source
 
 _HEADER = {"hypergraph_type", "hypergraph_metadata"}

@@ -5,8 +5,8 @@ import re
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from .._core.values import MAX_DEPTH
 from .streams import decode
-from .values import MAX_DEPTH
 
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _REQUIRED = {"node": ("id",), "edge": ("source", "target")}

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from . import values
+from .._core import values
 from .streams import decode, first_text, read_bytes
 
 Column = str | int

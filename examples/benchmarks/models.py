@@ -1,0 +1,165 @@
+"""The paper's rule on the paper's sparse models, and on hubs."""
+
+import functools
+import os
+import tempfile
+import time
+
+import numpy as np
+
+import hnx_eqlrg as eq
+
+from .measure import (
+    MODELS,
+    dense_baseline,
+    in_fresh_process,
+    rng,
+    time_flow,
+    timed,
+    warm_up,
+)
+
+
+def first_call(size, options):
+    """The README's example with nothing compiled, and compiling for each rule."""
+    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+        print(f"the README's example: {in_fresh_process(_time_example):.1f} s")
+        for rule in ("propagator", "spectral"):
+            cold, warm = (in_fresh_process(timed, warm_up, rule)[0] for _ in range(2))
+            print(f"{rule}: compiling {cold:.1f} s once, loading {warm:.1f} s")
+    del os.environ["NUMBA_CACHE_DIR"]
+
+
+def _time_example():
+    hypergraph = eq.datasets.load_les_miserables()
+    start = time.perf_counter()
+    eq.renormalize(hypergraph, n_nodes=50)
+    eq.rg_flow(hypergraph).summary()
+    return time.perf_counter() - start
+
+
+def paper(size, options):
+    """Whole flows at V = E = 2,000, beside the dense baseline."""
+    for model in ("BA", "ER"):
+        dense = dense_baseline(model, size(4000))
+        ours, _ = time_flow(MODELS[model](size(4000)), repeats=5)
+        print(
+            f"{model}: dense {dense:.1f} s, ours {ours:.2f} s, {dense / ours:.1f} times"
+        )
+
+
+def scaling(size, options):
+    """Ten times the nodes: five steps, and whole flows."""
+    sizes = [size(2_000), size(20_000), size(200_000)]
+    curves = {}
+    for model in ("BA", "ER", "static"):
+        networks = [MODELS[model](n) for n in sizes]
+        for name, steps in [("five steps", 5), ("whole flow", None)]:
+            repeats = (3, 3, 3) if steps else (3, 2, 1)
+            runs = [
+                time_flow(net, r, steps=steps)
+                for net, r in zip(networks, repeats, strict=True)
+            ]
+            (_, _), (small, _), (large, memory) = runs
+            print(
+                f"{model}, {name}: {small:.2f} s, then {large:.1f} s and "
+                f"{memory:.2f} GiB; {large / small:.1f} times"
+            )
+        curves[model] = [net.n_nodes for net in networks], [run[0] for run in runs]
+    if options.plot:
+        draw_scaling(curves, options.plot)
+
+
+def draw_scaling(curves, path):
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(figsize=(4.8, 3.4), layout="constrained")
+    for (model, (nodes, seconds)), marker in zip(curves.items(), "os^", strict=True):
+        ax.loglog(nodes, seconds, marker=marker, label=model)
+    nodes, seconds = curves["BA"]
+    ax.loglog(
+        nodes, np.array(nodes) * seconds[-1] / nodes[-1] / 2, ":k", label="linear"
+    )
+    ax.set(xlabel="nodes $N$", ylabel="seconds for a whole flow")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    figure.savefig(path, dpi=130)
+
+
+def million(size, options):
+    """Whole flows of a million nodes, and their cost per node beside 20,000."""
+    for model in ("BA", "ER"):
+        small, large = (
+            MODELS[model](size(20_000)),
+            MODELS[model](size(1_065_000 if model == "ER" else 10**6)),
+        )
+        base, _ = time_flow(small, repeats=2)
+        seconds, memory = time_flow(large)
+        ratio = seconds / large.n_nodes / (base / small.n_nodes)
+        print(
+            f"{model}, {large.n_nodes:,} nodes: {seconds:.0f} s, {memory:.2f} GiB, "
+            f"{ratio:.2f} times the cost per node"
+        )
+
+
+def hubs(size, options):
+    """One step on a single hyperedge, and a whole flow of all drug products."""
+    for model in ("star, equal", "star, distinct"):
+        small, large = (
+            time_flow(MODELS[model](size(n)), 2, steps=1)[0] for n in (10**4, 10**5)
+        )
+        print(f"{model}: {small:.3f} s, and {large:.3f} s at ten times the size")
+    if options.data:
+        drugs = eq.datasets.load_drug_classes(
+            options.data, unique=False, as_network=True
+        )
+        dense = dense_baseline("BA", size(4000))
+        print(
+            f"drug products: {time_flow(drugs)[0]:.1f} s; dense baseline {dense:.1f} s"
+        )
+
+
+def weights(size, options):
+    """Whole flows of 20,000 nodes, with weights over eight orders of magnitude."""
+    for model in ("BA, 8 orders", "ER, 8 orders"):
+        print(f"{model}: {time_flow(MODELS[model](size(20_000)))[0]:.1f} s")
+
+
+def threads(size, options):
+    """The first steps at 200,000 nodes, on one thread and on two."""
+    for model, steps, repeats in [("BA", 5, 3), ("ER", 2, 3), ("static", 1, 2)]:
+        network = MODELS[model](size(200_000))
+        one, two = (
+            time_flow(network, repeats, steps=steps, n_threads=n)[0] for n in (1, 2)
+        )
+        print(f"{model}, {steps=}: {one:.1f} s and {two:.1f} s, {one / two:.2f} times")
+
+
+def analysis(size, options):
+    """The analysis at 100,000 nodes, and the sampled heat capacity at 4,000."""
+    warm_up()
+    for model in ("BA", "ER"):
+        small = eq.rg_flow(MODELS[model](size(4000)), steps=0)[0]
+        exact, sampled = (
+            eq.thermodynamics(small, method=m) for m in ("exact", "stochastic")
+        )
+        error = abs(sampled["heat_capacity"] - exact["heat_capacity"]).max()
+        print(f"{model}: sampled heat capacity is off by at most {error:.4f}")
+        seconds, flow = timed(eq.rg_flow, MODELS[model](size(10**5)), progress=False)
+        times = np.geomspace(0.1, 10 / flow[0].lambda_2, 20)
+        jobs = {
+            "summary": flow.summary,
+            "membership": flow.membership,
+            "fidelity": functools.partial(eq.fidelity, flow),
+            "diffuse": functools.partial(
+                eq.diffuse, flow[0], rng().random(flow[0].n_nodes), times
+            ),
+        }
+        report = ", ".join(
+            f"{name} {timed(job)[0]:.1f} s" for name, job in jobs.items()
+        )
+        heat, table = timed(eq.thermodynamics, flow[0])
+        print(
+            f"{model}: flow {seconds:.1f} s, {report}, thermodynamics {heat:.1f} s "
+            f"(standard error up to {table['heat_capacity_error'].max():.3f})"
+        )
