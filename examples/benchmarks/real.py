@@ -44,9 +44,8 @@ def real_speed(size, options):
     for name in options.only or NAMES:
         seconds, memory = time_flow(load(name, options.data))
         target = f" (target {TARGETS[name]})" if name in TARGETS else ""
-        print(
-            f"{name}: {seconds:.1f} s, {seconds / unit:.2f} units{target}, {memory:.2f} GiB"
-        )
+        units = f"{seconds / unit:.2f} units{target}"
+        print(f"{name}: {seconds:.1f} s, {units}, {memory:.2f} GiB")
 
 
 def spectral_real_speed(size, options):
