@@ -22,7 +22,7 @@ from ._level import NodeValues as NodeValues
 
 # The share of the vertices in one supernode that earns a hint, and the share of the
 # nodes that must still be left then.
-_GIANT, _EARLY = 0.5, 0.25
+_GIANT, _EARLY = 0.5, 0.4
 
 
 class Flow(Sequence[Level]):

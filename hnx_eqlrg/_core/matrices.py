@@ -64,7 +64,7 @@ def checked_mass(mass: Iterable[float] | None, rows: np.ndarray) -> np.ndarray |
 
 def asymmetry(matrix: sparse.csr_array) -> tuple[int, int] | None:
     """The row and column of the worst asymmetry, unless it is only rounding."""
-    mean = matrix / 2 + matrix.T / 2
+    mean = (matrix + matrix.T) / 2
     excess = (abs(matrix - mean) - 1e-12 * mean).tocoo()
     if not excess.nnz or excess.data.max() <= 0:
         return None
@@ -80,7 +80,7 @@ def symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
             f"{ids[at[1]]!r}. Use Network.from_adjacency(A, directed=True) for a "
             "directed graph, or Network.from_incidence(B) for a hypergraph."
         )
-    return matrix / 2 + matrix.T / 2
+    return (matrix + matrix.T) / 2
 
 
 def has_equal_labels(frame: pd.DataFrame) -> bool:

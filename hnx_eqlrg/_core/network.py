@@ -164,7 +164,7 @@ class Network:
             weights if directed else symmetrized(weights, sorted_ids),
             sorted_ids,
             mass=checked_mass(mass, rows),
-            directed=directed,
+            directed=bool(directed),
         )
 
     @property

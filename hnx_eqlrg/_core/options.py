@@ -82,6 +82,7 @@ class InputOptions(TypedDict, total=False):
             """The incidence property, edge attribute or column with the weights.
             ``None`` gives every link weight 1. Repeated links add up, and a weight of
             zero is no link. As in NetworkX, an edge without the attribute counts 1.""",
+            _name,
         ),
     ]
     edge_col: Annotated[
