@@ -245,7 +245,9 @@ def test_damaged_realization_is_named(old, damage):
         eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS)
 
 
-@pytest.mark.parametrize("change", [{"n_modes": 3}, {"steps": 3}, {"max_error": 0.5}])
+@pytest.mark.parametrize(
+    "change", [{"rule": "spectral"}, {"steps": 3}, {"max_error": 0.5}]
+)
 def test_version_1_checkpoint_had_the_defaults_of_newer_options(old, change):
     with pytest.raises(ValueError, match=f"differs in {next(iter(change))}\\."):
         eq.ensemble(MAKE, 2, checkpoint=old, **OPTIONS | change)

@@ -37,17 +37,6 @@ def test_bar_is_redrawn_within_a_step_and_its_thread_ends(monkeypatch, capsys):
     assert not ticker.is_alive()
 
 
-def test_pulse_redraws_only_a_current_bar(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_TICK_SECONDS", 1000)
-    with progress.progress_bar(True, 10, "merges") as bar:
-        bar.mininterval = 0
-        progress.pulse()
-        assert capsys.readouterr().err.count("0/10") == 2
-    capsys.readouterr()
-    progress.pulse()
-    assert not capsys.readouterr().err
-
-
 @pytest.mark.parametrize("terminal", [True, False])
 def test_notices_follow_the_bar(monkeypatch, capsys, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)

@@ -223,3 +223,25 @@ def test_large_regions_that_share_little_are_solved_apart():
     exact = expm_multiply(-0.7 * generator.tocsr(), start)[sources].diagonal()
     low, high = found._columns.low[sources], found._columns.high[sources]
     assert ((low <= exact) & (exact <= high) & (high < low * (1 + 1e-4))).all()
+
+
+@pytest.mark.parametrize("family", ["er", "static", "cliques"])
+@pytest.mark.parametrize("threshold", [1e-2, 1e-6])
+def test_region_holds_each_link_of_its_nodes_once(family, threshold):
+    network = eq.largest_component(reweighted(FAMILIES[family](), "uniform"))
+    with Workers(1, 0) as workers:
+        quotient = Twins(network, 1e-3, workers).quotient()
+    graph, sources = quotient.at(0.7), np.arange(7) * 13
+    work, thresholds = growth.new_workspace(graph), np.full(7, threshold)
+    nodes, operator, border, *exits = regions.find_region(
+        graph, sources, thresholds, work
+    )
+    assert nodes[:7].tolist() == sources.tolist()
+    assert len({*nodes, *border}) == len(nodes) + len(border)
+    assert (work.slot == -1).all()
+    links = sparse.csr_array(quotient.links[::-1]).toarray()[nodes]
+    inner = sparse.csr_array(operator[2::-1], shape=(len(nodes),) * 2).toarray()
+    found = np.zeros_like(links)
+    found[:, nodes] = inner * quotient.mass[nodes, None] * operator.bound / 4
+    np.add.at(found, (exits[0], border[exits[1]]), exits[2])
+    np.testing.assert_allclose(found, links, rtol=1e-14)

@@ -3,9 +3,8 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from typing import NamedTuple
 
 # The text bar works in notebooks too; tqdm.auto warns without ipywidgets.
 from tqdm import tqdm
@@ -24,12 +23,8 @@ class Bar(tqdm):
             return super().update(n)
 
 
-class _Display(NamedTuple):
-    shown: bool
-    bar: Bar | None
-
-
-_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+# Whether notices are shown, once a caller has decided that.
+_shown: ContextVar[bool | None] = ContextVar("shown", default=None)
 
 
 def is_shown(show: bool | None) -> bool:
@@ -43,51 +38,38 @@ def is_shown(show: bool | None) -> bool:
 @contextmanager
 def progress_bar(show: bool | None, total: int, unit: str) -> Iterator[Bar]:
     """A bar on standard error, whose clock runs unless some call holds the GIL."""
-    with Bar(
+    bar = Bar(
         total=total,
         unit=f" {unit}",
         disable=not is_shown(show),
         delay=0 if show else _QUIET_SECONDS,
         miniters=0,
         smoothing=0,  # A recent rate would be measured since the last tick.
-    ) as bar:
-        if bar.disable:
-            with reporting(False):
-                yield bar
-        else:
-            with _displaying(_Display(True, bar)), _ticking(bar):
-                yield bar
+    )
+    ticking = nullcontext() if bar.disable else _ticking(bar)
+    with bar, reporting(not bar.disable), ticking:
+        yield bar
 
 
-def reporting(show: bool | None) -> AbstractContextManager[None]:
+@contextmanager
+def reporting(show: bool | None) -> Iterator[None]:
     """Let `show` decide about notices, unless a caller further out has decided."""
-    return _displaying(_display.get() or _Display(is_shown(show), None))
-
-
-def pulse() -> None:
-    """Redraw the current bar, if there is one and it was not just drawn."""
-    if (display := _display.get()) and display.bar is not None:
-        display.bar.update(0)
+    # No token: a generator that holds a bar may be closed in another context.
+    before = _shown.get()
+    _shown.set(is_shown(show) if before is None else before)
+    try:
+        yield
+    finally:
+        _shown.set(before)
 
 
 def notify(message: str) -> bool:
     """Write a line above the bar, or where a bar would be shown. Returns if it did."""
-    display = _display.get() or _Display(is_shown(None), None)
-    if display.shown and sys.stderr:
+    shown = is_shown(_shown.get())
+    if shown and sys.stderr:
         with suppress(OSError):
             Bar.write(message, file=sys.stderr)
-    return display.shown
-
-
-@contextmanager
-def _displaying(display: _Display) -> Iterator[None]:
-    # No token: a generator that holds a bar may be closed in another context.
-    before = _display.get()
-    _display.set(display)
-    try:
-        yield
-    finally:
-        _display.set(before)
+    return shown
 
 
 @contextmanager
