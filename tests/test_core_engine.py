@@ -37,6 +37,7 @@ FAMILIES = {
     "near complete": lambda: nx.gnp_random_graph(150, 0.95, seed=0),
     "lattice": lambda: nx.grid_2d_graph(15, 15),
     "star": lambda: star(200),
+    "spider": lambda: spider(100),
 }
 
 
@@ -48,6 +49,16 @@ def as_if_large(monkeypatch):
         small | {"PANEL": 8, "DIRECT_INVERSE": 6, "PAIRS": 500}
     ).items():
         monkeypatch.setattr(tuning, name, value)
+
+
+def spider(n_legs):
+    """Equal legs of two to four nodes, in shuffled rows, round one hyperedge."""
+    legs = [np.array(leg) for leg in ([[1]], [[1], [1]], [[1, 0], [1, 1]])]
+    own = sparse.block_diag([legs[k % 3] for k in range(n_legs)]).toarray()
+    sizes = np.array([len(legs[k % 3]) for k in range(n_legs)])
+    body = np.isin(np.arange(len(own)), sizes.cumsum() - sizes)
+    rng, incidence = np.random.default_rng(0), np.column_stack([body, own])
+    return eq.Network.from_incidence(rng.permutation(rng.permutation(incidence), 1))
 
 
 def with_masses(network, orders, seed=0):
@@ -182,10 +193,9 @@ def test_inverse_is_within_a_few_times_its_estimate(single):
     laplacian = reweighted(FAMILIES["tags"](), "few").laplacian.toarray()
     matrix = laplacian + (1.6 + 3.2j) * np.eye(len(laplacian))
     exact = np.linalg.inv(matrix)
-    error = inverse.invert(matrix, single, Threads())
-    scales = abs(exact.diagonal()) ** -0.5
-    assert error < 1e-7
-    assert (abs(matrix - exact) * np.outer(scales, scales)).max() < 4 * error + 1e-14
+    errors = inverse.invert(matrix, single, Threads())
+    assert (errors < (1e-7 if single else 1e-15) * abs(exact.diagonal())).all()
+    assert (abs(matrix - exact) < 4 * np.sqrt(np.outer(errors, errors)) + 1e-15).all()
 
 
 @settings(max_examples=30)
@@ -207,8 +217,8 @@ def test_forest_is_single_linkage_in_any_order(seed, merges, pieces):
 
 @pytest.mark.parametrize(
     "network",
-    [nx.cycle_graph(30), nx.turan_graph(60, 2), star(60), tagged(8, 150)],
-    ids=["cycle", "biclique", "star", "repeats"],
+    [nx.cycle_graph(30), nx.turan_graph(60, 2), star(60), tagged(8, 150), spider(60)],
+    ids=["cycle", "biclique", "star", "repeats", "spider"],
 )
 def test_exact_ties_go_by_the_order_of_the_ids(network):
     flows = (eq.rg_flow(network, engine=name, steps=3) for name in ("core", "dense"))
@@ -224,6 +234,18 @@ def test_row_order_threads_and_unit_change_nothing(family):
     assert [level.t_c for level in threaded][:5] == [level.t_c for level in flow][:5]
     shuffled = table.sample(frac=1, random_state=0).assign(weight=0.37e9)
     assert_same_groups(flow, eq.rg_flow(shuffled, engine="core", n_threads=3))
+
+
+def test_equal_legs_do_not_make_the_search_quadratic(monkeypatch):
+    counts, passed = [], search.passed_between
+    monkeypatch.setattr(
+        search,
+        "passed_between",
+        lambda a, *rest: counts.append(len(a)) or passed(a, *rest),
+    )
+    network = spider(600)
+    eq.renormalize(network, engine="core")
+    assert sum(counts) < 10 * network.n_nodes
 
 
 def test_chained_calls_continue_the_flow():

@@ -13,10 +13,18 @@ Offer = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 class Tree(NamedTuple):
-    """By row: the row that its group joined, and at what similarity, or 0."""
+    """By row: the row that its group joined, and the similarity (or 0) and key of that.
+
+    A pair's key gives its place in row order.
+    """
 
     parents: np.ndarray
     levels: np.ndarray
+    keys: np.ndarray
+
+
+def _unjoined(size: int) -> Tree:
+    return Tree(np.arange(size), np.zeros(size), np.zeros(size, np.int64))
 
 
 class Forest:
@@ -29,15 +37,15 @@ class Forest:
     def __init__(self, size: int, merges: int, resolution: float) -> None:
         self._merges = merges
         self._unit = 1 << (52 + math.floor(math.log2(resolution)))
-        self.tree = Tree(np.arange(size), np.zeros(size))
+        self._tree = _unjoined(size)
         # The similarity of the last join. It is 0 until there are enough.
-        self.cut = 0.0
+        self.cut, self._last_key = 0.0, -1
         self._pairs = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
         self._waiting = 0
 
     def may_join(self, a: np.ndarray, b: np.ndarray, bound: np.ndarray) -> np.ndarray:
-        """Whether pairs reach the cut, and are not connected through higher ones."""
-        return _useful(a, b, bound, self.tree, self.cut)
+        """Whether pairs reach the cut, and are not connected through earlier ones."""
+        return _useful(a, b, bound, self._tree, self.cut, self._last_key)
 
     def offer(self, a: np.ndarray, b: np.ndarray, similarity: np.ndarray) -> Offer:
         """Those of these pairs of rows that could be joins. Any thread may ask."""
@@ -47,7 +55,7 @@ class Forest:
         return a[keep], b[keep], similarity[keep]
 
     def add(self, offers: list[Offer]) -> int:
-        """Returns how many pairs there were. `tree` and `cut` may lag behind."""
+        """Returns how many pairs there were. `cut` may lag behind."""
         count = sum(len(offer[0]) for offer in offers)
         self._pairs += offers
         self._waiting += count
@@ -58,29 +66,30 @@ class Forest:
     def _update(self) -> None:
         if not self._waiting:
             return
-        size = len(self.tree.parents)
+        size = len(self._tree.parents)
         a, b, similarity = map(np.concatenate, zip(*self._pairs, strict=True))
         order = np.argsort(-similarity)
         ranks = np.cumsum(np.diff(similarity[order], prepend=0) != 0)
-        keys = (np.minimum(a, b) * size + np.maximum(a, b))[order]
+        keys = np.minimum(a, b) * size + np.maximum(a, b)
         if (
             int(ranks[-1]) * size**2 < 2**62
         ):  # One key sorts many times faster than two.
-            order = order[np.argsort(ranks * size**2 + keys)]
+            order = order[np.argsort(ranks * size**2 + keys[order])]
         else:
-            order = order[np.lexsort((keys, ranks))]
-        self.tree = Tree(np.arange(size), np.zeros(size))
-        joins = _join(a, b, similarity, order, self.tree, self._merges)
+            order = order[np.lexsort((keys[order], ranks))]
+        self._tree = _unjoined(size)
+        joins = _join(a, b, similarity, keys, order, self._tree, self._merges)
         self._pairs, self._waiting = [(a[joins], b[joins], similarity[joins])], 0
         if len(joins) == self._merges:
-            self.cut = float(similarity[joins[-1]])
+            last = joins[-1]
+            self.cut, self._last_key = float(similarity[last]), int(keys[last])
 
     def repeat_for(self, rows: np.ndarray, twins: np.ndarray) -> None:
         """Give each of `rows` the first join of its twin."""
         self._update()
         a, b, similarity = self._pairs[0]
         ends = np.column_stack([a, b]).ravel()
-        first = np.full(len(self.tree.parents), len(ends))
+        first = np.full(len(self._tree.parents), len(ends))
         np.minimum.at(first, ends, np.arange(len(ends)))
         joined = first[twins] < len(ends)
         at = first[twins[joined]]
@@ -89,7 +98,7 @@ class Forest:
     def labels(self) -> np.ndarray:
         """Each row's group. This brings `cut` up to date, too."""
         self._update()
-        roots = self.tree.parents
+        roots = self._tree.parents
         while ((above := roots[roots]) != roots).any():
             roots = above
         return (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
@@ -102,19 +111,20 @@ def _useful(
     similarity: np.ndarray,
     tree: Tree,
     cut: float,
+    last_key: int,
 ) -> np.ndarray:
-    parents, levels = tree
+    parents, levels, keys = tree
     keep = np.empty(len(first), np.bool_)
     for k in range(len(first)):
         a, b, value = first[k], second[k], similarity[k]
-        if value > 0 and value >= cut:
-            while levels[a] > value:
+        key = min(a, b) * len(parents) + max(a, b)
+        keep[k] = value > cut or (value == cut and key < last_key)
+        if keep[k]:
+            while levels[a] > value or (levels[a] == value and keys[a] < key):
                 a = parents[a]
-            while levels[b] > value:
+            while levels[b] > value or (levels[b] == value and keys[b] < key):
                 b = parents[b]
             keep[k] = a != b
-        else:
-            keep[k] = False
     return keep
 
 
@@ -123,12 +133,13 @@ def _join(
     first: np.ndarray,
     second: np.ndarray,
     similarity: np.ndarray,
+    keys: np.ndarray,
     order: np.ndarray,
     tree: Tree,
     merges: int,
 ) -> np.ndarray:
     """Kruskal's algorithm. Smaller groups join larger ones, so paths stay short."""
-    parents, levels = tree
+    parents, levels, join_keys = tree
     extra, joins = np.zeros(len(parents), np.intp), np.empty(merges, np.intp)
     count = 0
     for pair in order:
@@ -140,7 +151,7 @@ def _join(
         if a != b:
             if extra[a] > extra[b]:
                 a, b = b, a
-            parents[a], levels[a] = b, similarity[pair]
+            parents[a], levels[a], join_keys[a] = b, similarity[pair], keys[pair]
             extra[b] += extra[a] + 1
             joins[count] = pair
             count += 1

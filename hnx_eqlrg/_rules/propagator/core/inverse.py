@@ -10,8 +10,8 @@ from . import tuning
 from .threads import Threads
 
 
-def invert(matrix: np.ndarray, single: bool, threads: Threads) -> float:
-    """In place. Returns the rounding error, relative to the inverse's diagonal.
+def invert(matrix: np.ndarray, single: bool, threads: Threads) -> np.ndarray:
+    """In place. Entry `(u, v)` is off by about ``√(e[u] e[v])``; returns `e`.
 
     The matrix is scaled to ``1 + A``, and only `A` is worked on. Where that is small,
     `single` precision loses little.
@@ -20,7 +20,8 @@ def invert(matrix: np.ndarray, single: bool, threads: Threads) -> float:
     excess = np.empty(matrix.shape, np.complex64 if single else complex)
     _shrink(matrix, scales, excess)
     _invert_excess(excess, threads)
-    return _restore(excess, scales, matrix) * float(np.finfo(excess.dtype).eps)
+    largest = _restore(excess, scales, matrix)
+    return largest * abs(matrix.diagonal()) * float(np.finfo(excess.dtype).eps)
 
 
 @kernel
@@ -34,15 +35,18 @@ def _shrink(matrix: np.ndarray, scales: np.ndarray, excess: np.ndarray) -> None:
 
 
 @kernel
-def _restore(excess: np.ndarray, scales: np.ndarray, matrix: np.ndarray) -> float:
-    largest = 0.0
+def _restore(excess: np.ndarray, scales: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """Returns the largest excess in each row."""
+    largest = np.empty(len(matrix))
     for u in range(len(matrix)):
+        square = 0.0
         for v in range(len(matrix)):
             value = excess[u, v]
-            largest = max(largest, value.real**2 + value.imag**2)
+            square = max(square, value.real**2 + value.imag**2)
             matrix[u, v] = value * scales[u] * scales[v]
         matrix[u, u] += scales[u] * scales[u]
-    return np.sqrt(largest)
+        largest[u] = np.sqrt(square)
+    return largest
 
 
 def _invert_excess(matrix: np.ndarray, threads: Threads) -> None:

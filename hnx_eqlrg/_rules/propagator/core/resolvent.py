@@ -56,10 +56,9 @@ def resolvent_at(
         matrix[on_core.row, on_core.col] = on_core.data
         matrix.flat[:: size + 1] += shift
         _eliminate(blocks, fractions, matrix, flows[pole], diagonal[pole])
-        error = invert(matrix, single, threads)
-        passed = _through_core(blocks.indptr, blocks.exits, flows[pole], matrix)
-        diagonal[pole] += passed
-        rounding[pole] = error * abs(passed)
+        errors = invert(matrix, single, threads)
+        own = flows[pole], matrix, errors, diagonal[pole], rounding[pole]
+        _add_passed(blocks.indptr, blocks.exits, *own)
 
     # Each thread takes whole poles, and they share the work of any that are left.
     shared = count % threads.count if size > 4 * tuning.PANEL else 0
@@ -125,20 +124,26 @@ def _eliminate(
 
 
 @kernel
-def _through_core(
-    indptr: np.ndarray, exits: np.ndarray, flows: np.ndarray, core: np.ndarray
-) -> np.ndarray:
-    """``x[i] @ G @ x[i]`` for every node."""
-    values = np.empty(len(indptr) - 1, np.complex128)
-    for node in range(len(values)):
-        total = 0j
+def _add_passed(
+    indptr: np.ndarray,
+    exits: np.ndarray,
+    flows: np.ndarray,
+    core: np.ndarray,
+    errors: np.ndarray,
+    diagonal: np.ndarray,
+    rounding: np.ndarray,
+) -> None:
+    """Add ``x[i] @ G @ x[i]`` to the diagonal, and note what `errors` do to it."""
+    for node in range(len(diagonal)):
+        total, error = 0j, 0.0
         for a in range(indptr[node], indptr[node + 1]):
             u, others = exits[a], 0j
             for b in range(indptr[node], a):
                 others += core[u, exits[b]] * flows[b]
             total += flows[a] * (others + others + core[u, u] * flows[a])
-        values[node] = total
-    return values
+            error += errors[u] * (flows[a].real ** 2 + flows[a].imag ** 2)
+        diagonal[node] += total
+        rounding[node] = error
 
 
 @kernel

@@ -11,6 +11,7 @@ from .bounds import bounds_at
 from .forest import Forest, Offer
 from .resolvent import Resolvent, passed_between
 from .threads import Threads
+from .twins import are_copies
 
 
 class Search:
@@ -101,18 +102,25 @@ class Search:
             self._scales,
             self._threads,
         )
+        copies = are_copies(blocks, self._resolvent.flows[0], self._scales)
+
+        def table(values: np.ndarray, which: np.ndarray) -> screen.Table:
+            return screen.table_of(blocks, values, np.flatnonzero(which), bounds.core)
+
+        in_core = np.arange(len(sides)) < blocks.n_core
         for side in (0, 1):
-            nodes = np.flatnonzero(sides == side)
-            core, fringe = np.split(nodes, [np.searchsorted(nodes, blocks.n_core)])
-            if len(fringe) > 1:
-                table = screen.table_of(blocks, bounds.norms, fringe, bounds.core)
-                scans.append(self._scan(table, table, bounds.core))
-            if len(fringe) and len(core):
-                sources = screen.table_of(blocks, bounds.norms, core, bounds.core)
-                targets = screen.table_of(blocks, bounds.peaks, fringe, bounds.core)
-                scans.append(self._scan(sources, targets, bounds.core))
+            core, fringe = (sides == side) & in_core, (sides == side) & ~in_core
+            if not fringe.any():
+                continue
+            originals = table(bounds.norms, fringe & ~copies)
+            scans.append((originals, originals))
+            if (fringe & copies).any():
+                scans.append((originals, table(bounds.norms, fringe & copies)))
+            if core.any():
+                scans.append((table(bounds.norms, core), table(bounds.peaks, fringe)))
+        turns = [self._scan(*tables, bounds.core) for tables in scans]
         # They take turns, because any of them may be the one that raises the cut.
-        while scans := [scan for scan in scans if next(scan, False)]:
+        while turns := [turn for turn in turns if next(turn, False)]:
             pass
 
     def _scan(

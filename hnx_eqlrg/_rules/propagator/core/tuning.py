@@ -7,7 +7,7 @@ They were set on the networks of examples/benchmarks/networks.py.
 # per cube and per square of the core's nodes, and per unit of a block's work.
 INVERSE_SECONDS = 2.5e-10
 ENTRY_SECONDS = 6e-8
-BLOCK_SECONDS = 3e-9
+BLOCK_SECONDS = 5e-9
 # For the choice of engine: the rest of a step, and its share per link and per pair.
 STEP_SECONDS = 0.006
 LINK_SECONDS = 1.2e-6

@@ -1,18 +1,19 @@
-"""Twins: nodes that can be swapped without changing the Laplacian.
-
-Only the first of them needs a search. Any other has a single pair that can be a join:
-that with the first, or that with the first one's nearest node.
-"""
+"""Nodes that repeat an earlier row, so that most of their pairs cannot be joins."""
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ...._core.arrays import entry_rows, first_of_groups
+from .blocks import Blocks
 
 
 def first_twins(laplacian: sparse.csr_array) -> np.ndarray:
-    """For each row, the first one with the same links and the same diagonal entry."""
+    """For each row, the first one with the same links and the same diagonal entry.
+
+    A later twin has a single pair that can be a join: that with the first twin, or that
+    with the first one's nearest node.
+    """
     size = laplacian.shape[0]
     own = laplacian.indices == entry_rows(laplacian)
     columns = np.where(own, size, laplacian.indices)
@@ -22,5 +23,24 @@ def first_twins(laplacian: sparse.csr_array) -> np.ndarray:
     # Two random projections tell any different rows apart.
     probes = np.random.default_rng(0).random((size + 1, 2))
     keys = rows @ probes + np.outer(laplacian.diagonal(), probes[-1])
-    labels, _ = pd.factorize(keys.view(complex).ravel())
-    return first_of_groups(labels, np.ones(size, bool))[labels]
+    return _firsts(keys.view(complex).ravel())
+
+
+def are_copies(blocks: Blocks, flows: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """By node, whether the core sees an earlier row just like it, as in equal blocks.
+
+    No pair of two copies through the core is a join: their originals connect them first.
+    """
+    shape = len(scales), blocks.n_core
+    probe = np.random.default_rng(0).random(blocks.n_core)
+    keys = np.empty(len(scales), complex)
+    matrix = sparse.csr_array((flows, blocks.exits, blocks.indptr), shape)
+    keys[blocks.rows] = matrix @ probe * scales
+    # The order of the nodes in a block shows in the last bits.
+    rounded = (keys.view(np.int64) & -(2**14)).view(complex)
+    return _firsts(rounded)[blocks.rows] != blocks.rows
+
+
+def _firsts(keys: np.ndarray) -> np.ndarray:
+    labels, _ = pd.factorize(keys)
+    return first_of_groups(labels, np.ones(len(keys), bool))[labels]
