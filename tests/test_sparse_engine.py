@@ -213,8 +213,8 @@ def test_large_regions_that_share_little_are_solved_apart():
         found = search.Search(quotient, 0.7, np.full(size, 0.02), workers)
         sources, graph = np.arange(7) * (size // 7), found._graph
         request, work = found._request, growth.new_workspace(graph)
-        request.threshold[sources] = 1e-4
-        threshold = 1e-4 * request.min_diagonal[sources] / LAPLACE_TO_TIME
+        request.threshold[sources] = 5e-5
+        threshold = 5e-5 * request.min_diagonal[sources] / LAPLACE_TO_TIME
         assert len(regions.find_regions(graph, sources, threshold, work)) > 1
         found._sweep(sources, 0.0)
     links = sparse.csr_array(quotient.links[::-1], shape=(size, size))

@@ -41,7 +41,7 @@ def find_regions(
 ) -> list[tuple[int, int, Region]]:
     """Ranges of sources with their regions: one, or several that share little."""
     whole = find_region(graph, sources, threshold, work)
-    count = min(len(whole.nodes) // LARGE_REGION + 1, len(sources))
+    count = min(3 * (len(whole.nodes) // LARGE_REGION) or 1, len(sources))
     room = len(whole.nodes) * MAX_OVERLAP ** np.log2(count)
     parts = []
     for k in range(count if count > 1 else 0):

@@ -54,7 +54,7 @@ BOUND_SWEEPS = 2
 # Larger regions spill out of the cache, and have too many cycles to be factorized. So
 # their sources are split, unless each halving would make the regions together
 # MAX_OVERLAP times as large [scaling, static model].
-LARGE_REGION, MAX_OVERLAP = 6000, 1.6
+LARGE_REGION, MAX_OVERLAP = 10_000, 1.3
 # Rounds of Borůvka's algorithm in ordering the nodes. After these, a typical tree fills
 # several batches; more would cost a pass over the links for little [scaling].
 FOREST_ROUNDS = 4
