@@ -9,10 +9,11 @@ from scipy.optimize import brentq
 from ..target import crossing_time, entropy
 from . import tuning
 from .blocks import Blocks
-from .poles import Poles
+from .poles import COUNTS, NEAR, Poles
 
 # Within this factor of their own time, poles show at least which way to go.
 _REACH = 2.0
+_GUESSES = 4
 
 
 def first_guess(blocks: Blocks, n_components: int, modes: float) -> float:
@@ -38,10 +39,10 @@ def first_guess(blocks: Blocks, n_components: int, modes: float) -> float:
         slopes = 1 + squares @ fractions**2
         return fractions.sum(axis=0) + (slopes / pivots).sum(axis=0)
 
-    for _ in range(4):
-        poles = Poles(4, time)
+    for _ in range(_GUESSES):
+        poles = Poles(COUNTS[0], time)
         time = crossing_near(poles, traces(poles), modes)
-        if abs(math.log(time / poles.time)) < 0.3:
+        if abs(math.log(time / poles.time)) < NEAR:
             break
     return time
 

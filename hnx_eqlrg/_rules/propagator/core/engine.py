@@ -13,7 +13,7 @@ from ..task import Task
 from . import clock, tuning
 from .blocks import blocks_of
 from .forest import Forest
-from .poles import COUNTS, Poles
+from .poles import CENTRED, COUNTS, NEAR, Poles
 from .resolvent import resolvent_at
 from .search import Search
 from .split import cheapest_split
@@ -22,8 +22,6 @@ from .twins import first_twins
 
 _EPS = np.finfo(float).eps
 _MAX_TRIES = 40
-# In the logarithm of time: how far poles are best, and how far they are worth a try.
-_CENTRED, _NEAR = 0.03, 0.3
 # Shares of `tol`. A pair and the cut may each be off, and ratios are squares.
 _SIMILARITY_ERROR, _RESOLUTION = 1 / 5, 1 / 64
 
@@ -63,9 +61,9 @@ class _Step:
             if merging is not None:
                 return merging
             distance = abs(math.log(t / poles.time))
-            if distance < _CENTRED and count == COUNTS[-1]:
+            if distance < CENTRED and count == COUNTS[-1]:
                 break
-            if distance < _NEAR:
+            if distance < NEAR:
                 count, single = min(count + 1, COUNTS[-1]), False
         raise AccuracyError(
             "The core engine cannot find t_c and rank the pairs at the cut to within "
@@ -81,7 +79,7 @@ class _Step:
         t = clock.crossing_near(poles, traces, task.modes)
         residues, fit_error = poles.decay(t)
         diagonal = (residues @ resolvent.diagonal).real
-        if abs(math.log(t / poles.time)) >= _NEAR or not diagonal.min() > 0:
+        if abs(math.log(t / poles.time)) >= NEAR or not diagonal.min() > 0:
             return t, None
 
         # The fit's error is a bound, and those from rounding are estimates.

@@ -22,6 +22,8 @@ _POLES = {
 }
 # fmt: on
 COUNTS = tuple(_POLES)
+# In the logarithm of time: how far poles are at their best, and worth a try.
+CENTRED, NEAR = 0.03, 0.3
 
 # Chebyshev points, stretched over all rates.
 _GRID = 9 * np.tan(np.pi * (np.arange(200) + 0.5) / 400) ** 2

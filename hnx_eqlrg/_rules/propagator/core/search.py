@@ -94,14 +94,8 @@ class Search:
 
     def _through_core(self, sides: np.ndarray) -> None:
         blocks, scans = self._blocks, []
-        bounds = bounds_at(
-            blocks,
-            self._resolvent,
-            self._t,
-            self._own_rates,
-            self._scales,
-            self._threads,
-        )
+        known = self._resolvent, self._t, self._own_rates, self._scales
+        bounds = bounds_at(blocks, *known, self._threads)
         copies = are_copies(blocks, self._resolvent.flows[0], self._scales)
 
         def table(values: np.ndarray, which: np.ndarray) -> screen.Table:

@@ -83,9 +83,7 @@ def _grow(
     nodes stay.
     """
     stays = np.empty(len(core), np.bool_)
-    seen, touched = np.empty(len(parents), np.intp), np.empty(len(parents), np.intp)
-    for row in range(len(parents)):
-        seen[row] = -1
+    seen, touched = np.zeros(len(parents), np.intp), np.empty(len(parents), np.intp)
     for k in range(len(core)):
         row = core[k]
         size, border = 1.0, float(indptr[row + 1] - indptr[row])
@@ -97,13 +95,11 @@ def _grow(
             while parents[root] != root:
                 root = parents[root]
             border -= 2
-            if seen[root] != row:
-                seen[root], touched[count] = row, root
+            if seen[root] != row + 1:
+                seen[root], touched[count] = row + 1, root
                 size, border = size + shapes[root, 0], border + shapes[root, 1]
-                count, before = (
-                    count + 1,
-                    before + _work(shapes[root, 0], shapes[root, 1]),
-                )
+                before += _work(shapes[root, 0], shapes[root, 1])
+                count += 1
                 if _work(size, 0.0) - before > allowance:
                     break
         stays[k] = count > 0 and _work(size, border) - before > allowance

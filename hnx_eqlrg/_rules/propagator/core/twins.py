@@ -29,7 +29,7 @@ def first_twins(laplacian: sparse.csr_array) -> np.ndarray:
 def are_copies(blocks: Blocks, flows: np.ndarray, scales: np.ndarray) -> np.ndarray:
     """By node, whether the core sees an earlier row just like it, as in equal blocks.
 
-    No pair of two copies through the core is a join: their originals connect them first.
+    Two copies in different blocks are never a join: their originals connect them first.
     """
     shape = len(scales), blocks.n_core
     probe = np.random.default_rng(0).random(blocks.n_core)

@@ -28,7 +28,7 @@ def cost(network: Network, task: Task) -> float:
         return 1.3e-10 * max(200**3, (links / 0.05) ** 1.5)
     # Regions follow the paths of two hops, but a giant on each side costs little.
     paths = (np.partition(degrees_of(network), -2)[:-2] ** 2).sum()
-    return 0.006 + 3.2e-6 * links + 0.04 * float(paths / 1e6) ** 1.4
+    return 0.006 + 3.2e-6 * links + 0.02 * float(paths / 1e6) ** 1.7
 
 
 def merge(network: Network, task: Task) -> Merging:
