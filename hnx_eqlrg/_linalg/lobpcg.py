@@ -53,6 +53,8 @@ def slowest(network: Network, count: int, tol: float) -> tuple[np.ndarray, np.nd
             measure(block)
         square = products.reshape(2, 3 * width, 3 * width)
         mixing = _ritz_vectors(square[0], square[1], width)
+        if mixing.shape[1] < width:
+            break
         own, old, new = np.split(mixing, 3)
         np.add(_times(moves, old, images), _times(fresh, new, weighted), out=moves)
         np.add(_times(best, own, images), moves, out=best)

@@ -18,6 +18,7 @@ class Request(NamedTuple):
 
     merges: int
     room: tuple[int, int]
+    n_components: int
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
 

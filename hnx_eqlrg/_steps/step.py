@@ -4,15 +4,17 @@ import numpy as np
 
 from .._core.coarsen import partition_of
 from .._core.hierarchy import Step
-from .._core.network import Network, components_of, sides_of, subnetwork
+from .._core.network import Network, sides_of, subnetwork
 from .._core.options import StepOptions
 from .._rules import RULES
 from .._rules.contract import Request, full_step, has_side_target
 
 
-def find_step(network: Network, options: StepOptions, n_original: int) -> Step | None:
+def find_step(
+    network: Network, components: np.ndarray, options: StepOptions, n_original: int
+) -> Step | None:
     """The next step, or None at the target or if nothing is left to merge."""
-    components, counts = side_counts(network)
+    counts = side_counts(network, components)
     room = counts.sum(axis=0) - final_sides(counts, options)
     # A component with nothing left to merge is carried along.
     unfinished = counts[:, room > 0].max(axis=1, initial=0) > 1
@@ -27,7 +29,9 @@ def find_step(network: Network, options: StepOptions, n_original: int) -> Step |
     if merges <= 0:
         return None
     part = network if active.all() else subnetwork(network, active)
-    request = Request(merges, (int(room[0]), int(room[1])), n_original)
+    request = Request(
+        merges, (int(room[0]), int(room[1])), int(unfinished.sum()), n_original
+    )
     merging = RULES[options["rule"]].merge(part, request, options)
     labels = np.empty(network.n_nodes, dtype=np.intp)
     labels[active] = merging.labels
@@ -43,11 +47,11 @@ def find_step(network: Network, options: StepOptions, n_original: int) -> Step |
     )
 
 
-def side_counts(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's component, and each component's number of nodes on each side."""
-    count, components = components_of(network)
+def side_counts(network: Network, components: np.ndarray) -> np.ndarray:
+    """Each component's number of nodes on each side, given each row's component."""
+    count = components.max() + 1
     sizes = np.bincount(2 * components + sides_of(network), minlength=2 * count)
-    return components, sizes.reshape(count, 2)
+    return sizes.reshape(count, 2)
 
 
 def final_sides(counts: np.ndarray, options: StepOptions) -> np.ndarray:

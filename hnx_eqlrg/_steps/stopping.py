@@ -24,9 +24,9 @@ def check_stopping(options: StepOptions) -> None:
         raise ValueError(f"Pass {named[0]} or {named[1]}, not both.")
 
 
-def final_size(network: Network, options: StepOptions) -> int:
+def final_size(network: Network, components: np.ndarray, options: StepOptions) -> int:
     """Check that the targets can be reached, and estimate how many nodes remain."""
-    _, counts = side_counts(network)
+    counts = side_counts(network, components)
     sizes, fewest = counts.sum(axis=0), np.count_nonzero(counts, axis=0)
     if has_side_target(options):
         if not network.is_hypergraph:

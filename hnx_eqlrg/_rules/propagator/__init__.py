@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.network import Network, components_of, sides_of
+from ..._core.network import Network, sides_of
 from ..._core.options import StepOptions
 from ..contract import Merging, Request, exact
 from .engines import run_engine
@@ -23,7 +23,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Join from the top of one list for both sides, until a side has no more room."""
     task = Task(
         request.merges,
-        _modes_left(network, options),
+        _modes_left(network.n_nodes, request.n_components, options),
         tuple(side for side, room in enumerate(request.room) if room),
         options["tol"],
         options["n_threads"],
@@ -41,8 +41,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     return merging
 
 
-def _modes_left(network: Network, options: StepOptions) -> float:
+def _modes_left(n_nodes: int, n_components: int, options: StepOptions) -> float:
     """``exp(S(t_c))``. Each component keeps one mode for ever."""
-    modes = (1 - exact(options["kappa"]) * exact(options["f"])) * network.n_nodes
-    n_components, _ = components_of(network)
+    modes = (1 - exact(options["kappa"]) * exact(options["f"])) * n_nodes
     return float(modes) if modes > n_components else n_components + 0.5
