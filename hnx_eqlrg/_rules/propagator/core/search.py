@@ -107,7 +107,8 @@ class Search:
             if not fringe.any():
                 continue
             originals = table(bounds.norms, fringe & ~copies)
-            scans.append((originals, originals))
+            if len(originals.nodes) > 1:
+                scans.append((originals, originals))
             if (fringe & copies).any():
                 scans.append((originals, table(bounds.norms, fringe & copies)))
             if core.any():
@@ -122,6 +123,8 @@ class Search:
     ) -> Iterator[bool]:
         """Take the sources in order, in larger batches while they find little."""
         blocks, forest = self._blocks, self._forest
+        if not screen.reach(sources.lengths[:1], targets, forest.cut).any():
+            return
         index = screen.index_of(targets, len(core))
 
         def piece(todo: np.ndarray) -> list[Offer]:
