@@ -150,9 +150,8 @@ def test_finds_planted_groups_of_unequal_sizes(sizes):
 
 def test_a_component_without_slow_modes_still_merges_by_its_structure():
     graph = nx.disjoint_union(nx.barbell_graph(8, 0), nx.path_graph(400))
-    groups = spectral(graph, steps=8).membership().loc["node"].loc[:15]
-    (level, *_) = groups.columns[groups.nunique() <= 3]
-    assert not set(groups[level][:8]) & set(groups[level][8:])
+    flow = spectral(graph, f=0.001, steps=14)
+    assert flow[-1].assignment[:16].tolist() == [0] * 8 + [1] * 8
 
 
 @pytest.mark.parametrize("name", SYMMETRIC)

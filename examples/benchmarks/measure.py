@@ -53,6 +53,8 @@ def warm_up(rule="propagator"):
     """Load the compiled kernels."""
     network = generators.ba_hypergraph(400)
     flow = eq.rg_flow(network, steps=1, rule=rule, progress=False)
+    if rule == "propagator":
+        eq.rg_flow(network, steps=1, engine="core", progress=False)
     return flow[1].lambda_2
 
 

@@ -1,5 +1,6 @@
 """Masses and hyperedge weights that are taken from properties or degrees."""
 
+import numbers
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -50,11 +51,11 @@ def with_hyperedge_weights(network: Network, name: Hashable | None) -> Network:
 
 def warn_of_unused_hyperedge_weights(network: Network) -> None:
     nodes = annotations_of(network).nodes
-    if not (nodes and network.is_hypergraph):
+    if not network.is_hypergraph or not any("weight" in own for own in nodes.values()):
         return
     tables = [nodes.get(row, {}) for row in _rows(network, 1)]
     weights = [own.get("weight", 1) for own in tables if _WEIGHTED_BY not in own]
-    if any(np.any(weight != weights[0]) for weight in weights):
+    if len({weight for weight in weights if isinstance(weight, numbers.Number)}) > 1:
         warn(
             "The hyperedges have weights of their own, which differ and are not used. "
             "Pass hyperedge_weight='weight' to multiply their incidences by them."
