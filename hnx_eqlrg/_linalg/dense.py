@@ -26,8 +26,10 @@ _BLOCK_WORK = 2**34
 
 def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A symmetric matrix's rising eigenvalues, and their vectors. Takes six arrays."""
-    small = len(matrix) <= _MAX_DIVIDE_AND_CONQUER
-    solve = np.linalg.eigh if small else partial(linalg.eigh, driver="evr")
+    driver = "evd" if len(matrix) <= _MAX_DIVIDE_AND_CONQUER else "evr"
+    # SciPy's is the faster on large matrices, and in a child it holds up no bar.
+    brief = driver == "evd" and len(matrix) <= _BRIEF_SYMMETRIC
+    solve = np.linalg.eigh if brief else partial(linalg.eigh, driver=driver)
     return _interruptibly(solve, matrix, _BRIEF_SYMMETRIC)
 
 

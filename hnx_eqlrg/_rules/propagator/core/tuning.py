@@ -27,7 +27,7 @@ SINGLE_CORE = 1200
 # Up to this size, LAPACK is quicker than halving again.
 DIRECT_INVERSE = 48
 # Rows per matrix product. More suit BLAS, and fewer waste less on the symmetric half.
-PANEL = 256
+PANEL = 512
 
 # The highest rate times t_c that bounds are made tightest for, at slow nodes' expense.
 MAX_TILT = 6.0
