@@ -9,7 +9,7 @@ import hnx_eqlrg as eq
 picture, *folder = sys.argv[1:]
 school = eq.datasets.load_primary_school(*folder)
 
-figure, axes = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(11, 3.3), layout="constrained")
 paper = eq.rg_flow(school, n_vertices=11)
 spectral = eq.rg_flow(school, n_vertices=11, rule="spectral")
 eq.plot.snapshots(paper, [-1], color="class", n_names=0, axes=axes[1:2])
