@@ -13,6 +13,7 @@ from ._convert import Origin
 from ._core.hierarchy import Hierarchy
 from ._core.network import kinds_of, links_of, vertex_count
 from ._core.tree import linkage_matrix, side_named, tree_of
+from ._display.names import plural
 from ._display.notebook import summary_html
 from ._io import flowfile
 from ._io.formats import naming
@@ -185,12 +186,14 @@ class Flow(Sequence[Level]):
     def _hint(self) -> str | None:
         """Advice if the paper's rule has made a giant supernode early in the flow."""
         first = self[0]
+        # In a very small network, a giant is a handful of nodes.
+        if first.rule != "propagator" or first.n_nodes <= 30:
+            return None
         for level in self[1:]:
-            if first.rule != "propagator" or level.n_nodes < _EARLY * first.n_nodes:
+            if level.n_nodes < _EARLY * first.n_nodes:
                 break
-            # In a network this small, a giant is a handful of nodes.
-            if level._largest_share > _GIANT and first.n_nodes > 30:
-                what = "vertices" if first._arrays.is_hypergraph else "nodes"
+            if level._largest_share > _GIANT:
+                what = plural(first._arrays, 0)
                 return (
                     f"One supernode holds {level._largest_share:.0%} of the {what} at "
                     f'level {level.index}. For more even groups, try rule="spectral".'

@@ -5,6 +5,7 @@ import pytest
 
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
+from hnx_eqlrg._core.network import components_of
 from hnx_eqlrg._rules.propagator import engines
 from hnx_eqlrg._rules.propagator.task import Task
 
@@ -13,7 +14,15 @@ from .networks import reweighted, star, tagged
 
 def first_choice(net):
     network = eq.as_network(net)
-    task = Task(1, 0.6 * network.n_nodes, (0, 1), 1e-3, None, network.n_nodes)
+    task = Task(
+        1,
+        0.6 * network.n_nodes,
+        (0, 1),
+        1e-3,
+        None,
+        network.n_nodes,
+        components_of(network)[0],
+    )
     return engines._candidates(network, task, "auto")[0]
 
 

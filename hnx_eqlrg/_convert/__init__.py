@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.build import VERTEX_WEIGHT, MembersForm
+from .._core.build import VERTEX_WEIGHT
 from .._core.directed import in_equilibrium, without_direction
 from .._core.errors import warn
 from .._core.network import (
@@ -17,7 +17,7 @@ from .._core.network import (
     copied,
     with_unit_weights,
 )
-from .._core.options import InputOptions, selected
+from .._core.options import InputOptions, MembersForm, selected
 from .._core.signatures import takes_options
 from .._core.weighting import (
     warn_of_unused_hyperedge_weights,

@@ -3,8 +3,9 @@
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
-from .._core.build import MembersForm, NodeTable, exported_properties, graph_from_links
+from .._core.build import NodeTable, exported_properties, graph_from_links
 from .._core.network import Network, Properties, annotations_of, links_of
+from .._core.options import MembersForm
 
 if TYPE_CHECKING:
     import networkx

@@ -11,12 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._core.build import (
-    NETWORK_TYPE,
-    MembersForm,
-    exported_properties,
-    hypergraph_from_links,
-)
+from .._core.build import NETWORK_TYPE, exported_properties, hypergraph_from_links
 from .._core.errors import warn
 from .._core.network import (
     Network,
@@ -26,6 +21,7 @@ from .._core.network import (
     links_of,
     sides_of,
 )
+from .._core.options import MembersForm
 from .frames import records
 
 if TYPE_CHECKING:

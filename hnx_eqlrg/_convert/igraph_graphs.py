@@ -3,8 +3,9 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
-from .._core.build import ID, MembersForm, exported_properties
+from .._core.build import ID, exported_properties
 from .._core.network import Network, Properties, annotations_of, links_of
+from .._core.options import MembersForm
 from .graphs import from_edges, weighted_links
 
 if TYPE_CHECKING:

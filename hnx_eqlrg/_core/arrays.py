@@ -75,6 +75,12 @@ def without_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
     return matrix
 
 
+def rounded(values: np.ndarray, bits: int) -> np.ndarray:
+    """Positive floats, rounded to `bits` bits of mantissa."""
+    unit = 1 << (52 - bits)
+    return ((values.view(np.int64) + unit // 2) & -unit).view(np.float64)
+
+
 def first_of_groups(labels: np.ndarray, eligible: np.ndarray) -> np.ndarray:
     """For each label, the first position that has it and is eligible."""
     first = np.full(labels.max() + 1, len(labels))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from pandas.api.types import is_hashable
@@ -23,6 +23,7 @@ from .network import (
     new_network,
     replaced,
 )
+from .options import MembersForm
 
 MASS = "eqlrg_mass"
 MEMBERS = "eqlrg_members"
@@ -33,7 +34,6 @@ NETWORK_TYPE = "eqlrg_network_type"
 # What partitioners balance. It is a mass only on request, and may be zero.
 VERTEX_WEIGHT = "vertex_weight"
 
-MembersForm = Literal["tuple", "json"]
 NodeTable = Mapping[Hashable, Properties]
 
 

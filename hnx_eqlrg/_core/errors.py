@@ -41,6 +41,11 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
 
 
+def check_switch(name: str, value: object) -> None:
+    if not isinstance(value, bool | None):
+        raise TypeError(f"{name} must be True, False or None; got {value!r}.")
+
+
 def check_count(name: str, value: object, minimum: int) -> None:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer; got {value!r}.")

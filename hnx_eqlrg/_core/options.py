@@ -21,9 +21,10 @@ from typing import (
     get_type_hints,
 )
 
-from .errors import check_between, check_choice, check_count
+from .errors import check_between, check_choice, check_count, check_switch
 
 Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
+MembersForm = Literal["tuple", "json"]
 Check = Callable[[str, Any], None]
 
 SCHEMES = ("equilibrium", "binary")
@@ -65,11 +66,6 @@ def _name(name: str, value: object) -> None:
             f"{name} must be the name of a property or column; got a "
             f"{type(value).__name__}. Store the values under a name, and pass that."
         )
-
-
-def _switch(name: str, value: object) -> None:
-    if not isinstance(value, bool):
-        raise TypeError(f"{name} must be True, False or None; got {value!r}.")
 
 
 class InputOptions(TypedDict, total=False):
@@ -141,12 +137,12 @@ class OutputOptions(TypedDict, total=False):
         ),
     ]
     members: Annotated[
-        Literal["tuple", "json"],
+        MembersForm,
         Option(
             "tuple",
             """Whether ``eqlrg_members`` is a ``"tuple"`` or ``"json"`` text. NetworkX's
             own writers accept only the text. Either form is read back.""",
-            _one_of("tuple", "json"),
+            _one_of(*get_args(MembersForm)),
         ),
     ]
 
@@ -287,7 +283,7 @@ class RunOptions(TypedDict, total=False):
             None,
             """Show a progress bar on standard error. By default long runs do, in
             terminals and notebooks.""",
-            _switch,
+            check_switch,
         ),
     ]
 

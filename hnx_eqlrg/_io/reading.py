@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import _convert
-from .._core.build import NETWORK_TYPE, MembersForm
-from .._core.errors import check_choice, check_count, warn
+from .._core.build import NETWORK_TYPE
+from .._core.errors import check_choice, check_count, check_switch, warn
 from .._core.network import Network, annotations_of
+from .._core.options import MembersForm
 from .formats import FORMATS, format_in, naming
 from .source import Source
 from .streams import MAX_BYTES
@@ -88,9 +89,8 @@ def read(
     """
     path = Path(path)
     check_count("max_bytes", max_bytes, 1)
-    for name, value in [("directed", directed), ("comments", comments)]:
-        if not isinstance(value, bool | None):
-            raise TypeError(f"{name} must be True, False or None; got {value!r}.")
+    check_switch("directed", directed)
+    check_switch("comments", comments)
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):

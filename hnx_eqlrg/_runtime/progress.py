@@ -9,6 +9,8 @@ from contextvars import ContextVar
 # The text bar works in notebooks too; tqdm.auto warns without ipywidgets.
 from tqdm import tqdm
 
+from .._core.errors import check_switch
+
 _QUIET_SECONDS = 1.0
 _TICK_SECONDS = 0.5
 
@@ -29,8 +31,7 @@ _shown: ContextVar[bool | None] = ContextVar("shown", default=None)
 
 def is_shown(show: bool | None) -> bool:
     """What the option `progress` comes to. None means wherever someone watches."""
-    if show is not None and not isinstance(show, bool):
-        raise TypeError(f"progress must be True, False or None; got {show!r}.")
+    check_switch("progress", show)
     watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
     return bool(watched) if show is None else show
 

@@ -28,6 +28,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
         options["tol"],
         options["n_threads"],
         request.n_original,
+        request.n_components,
     )
     merging = run_engine(network, task, options["engine"])
     sides = sides_of(network)

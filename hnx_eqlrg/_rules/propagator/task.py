@@ -13,6 +13,7 @@ class Task(NamedTuple):
     n_threads: int | None
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
+    n_components: int
 
     @property
     def is_worth_compiling(self) -> bool:

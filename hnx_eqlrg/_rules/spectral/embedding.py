@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._core.arrays import entry_rows, without_diagonal
+from ..._core.arrays import entry_rows, rounded, without_diagonal
 from ..._core.network import Network, replaced, sides_of
 from ..._linalg.spectrum import slow_modes
 from . import tuning
+
+# Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
+_BITS = 23
 
 
 class Embedding(NamedTuple):
@@ -93,17 +96,11 @@ def _without_ties(network: Network, rng: np.random.Generator) -> Network:
     """
     links = network.adjacency.copy()
     for_links, for_masses = rng.uniform(-1, 1, (2, network.n_nodes))
-    links.data = _rounded(links.data / links.data.max()) * (
+    links.data = rounded(links.data / links.data.max(), _BITS) * (
         1 + tuning.JITTER * (for_links[entry_rows(links)] * for_links[links.indices])
     )
-    mass = _rounded(network.mass) * (1 + tuning.JITTER * for_masses)
+    mass = rounded(network.mass, _BITS) * (1 + tuning.JITTER * for_masses)
     return replaced(network, adjacency=links, mass=mass)
-
-
-def _rounded(values: np.ndarray) -> np.ndarray:
-    """To the digits of single precision, but with the range of double."""
-    mantissa, exponent = np.frexp(values)
-    return np.ldexp(mantissa.astype(np.float32).astype(float), exponent)
 
 
 def _positive(divisors: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...._core.errors import AccuracyError
-from ...._core.network import Network, components_of, sides_of
+from ...._core.network import Network, sides_of
 from ...._runtime.interruption import Pool
 from ...._runtime.threads import blas_threads, thread_count
 from ...contract import Merging
@@ -48,7 +48,7 @@ class _Step:
         self._own_rates = laplacian.diagonal()[blocks.rows]
         self._sides = np.where(np.isin(sides, task.sides), sides, -1)[blocks.rows]
         self._twins = first_twins(laplacian)
-        self._guess = clock.first_guess(blocks, components_of(network)[0], task.modes)
+        self._guess = clock.first_guess(blocks, task.n_components, task.modes)
 
     def run(self) -> Merging:
         """Move the poles and add more, until the errors are small enough."""

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...._core.arrays import without_diagonal
+from ...._core.arrays import rounded, without_diagonal
 from ...._core.network import Network, sides_of
 from ...._runtime.jit import kernel
 from ...._runtime.workers import Workers
@@ -59,13 +59,13 @@ class Twins:
         connectivity = exact.sum(axis=1)
         self.unit = float(exact.data.max())
         # With the last bits gone, any unit of weight gives the very same numbers.
-        self._links = exact.indptr, exact.indices, _rounded(exact.data / self.unit, 34)
-        self._mass = _rounded(network.mass, 34)
+        self._links = exact.indptr, exact.indices, rounded(exact.data / self.unit, 34)
+        self._mass = rounded(network.mass, 34)
         self._sides = sides_of(network)
         self._order, self._family = workers.together(
             lambda: nearby_order(*self._links), lambda: _families(exact, connectivity)
         )
-        self._rate = _rounded(connectivity / network.mass / self.unit, 30)
+        self._rate = rounded(connectivity / network.mass / self.unit, 30)
         self._bin_width = np.zeros(network.n_nodes)
         self._label()
         distinct = np.sort(self._family[self._sample])
@@ -113,7 +113,7 @@ class Twins:
 
 def _families(links: sparse.csr_array, connectivity: np.ndarray) -> np.ndarray:
     """A hash of each row's direction: equal for rows that are proportional."""
-    shares = _rounded(links.data / np.repeat(connectivity, np.diff(links.indptr)), 30)
+    shares = rounded(links.data / np.repeat(connectivity, np.diff(links.indptr)), 30)
     entries = _mixed(_mixed(links.indices.astype(np.uint64)) + shares.view(np.uint64))
     return np.add.reduceat(entries, links.indptr[:-1])
 
@@ -148,12 +148,6 @@ def _lumped(
             row = following[row]
         starts[own + 1] = count
     return starts, columns[:count], sums[:count], connectivity
-
-
-def _rounded(values: np.ndarray, bits: int) -> np.ndarray:
-    """Positive floats, rounded to `bits` bits of mantissa."""
-    unit = 1 << (52 - bits)
-    return ((values.view(np.int64) + unit // 2) & -unit).view(np.float64)
 
 
 def _mixed(bits: np.ndarray) -> np.ndarray:
