@@ -1,14 +1,14 @@
 from . import datasets as datasets
 from . import generators as generators
 from . import plot as plot
+from ._analysis.baselines import threshold_supernodes as threshold_supernodes
+from ._analysis.baselines import truncated_propagator as truncated_propagator
 from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
 from ._analysis.dynamics import diffuse as diffuse
 from ._analysis.dynamics import propagator_ratio as propagator_ratio
 from ._analysis.dynamics import state_error as state_error
 from ._analysis.dynamics import trace_error as trace_error
-from ._analysis.earlier import threshold_supernodes as threshold_supernodes
-from ._analysis.earlier import truncated_propagator as truncated_propagator
 from ._analysis.ensemble import Ensemble as Ensemble
 from ._analysis.ensemble import ensemble as ensemble
 from ._analysis.fidelity import fidelity as fidelity
@@ -30,8 +30,8 @@ from ._api import rg_flow as rg_flow
 from ._convert import as_network as as_network
 from ._convert import to_hypernetx as to_hypernetx
 from ._convert import to_networkx as to_networkx
-from ._core.errors import AccuracyError as AccuracyError
 from ._core.network import Network as Network
+from ._errors import AccuracyError as AccuracyError
 from ._flow import Flow as Flow
 from ._flow import load_flow as load_flow
 from ._io.reading import read as read

@@ -15,7 +15,8 @@ from ._core.coarsen import coarsen, partition_of
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
 from ._core.network import Network, components_of, replaced, subnetwork
-from ._core.options import (
+from ._flow import Flow
+from ._options import (
     FlowOptions,
     InputOptions,
     MergeOptions,
@@ -26,9 +27,8 @@ from ._core.options import (
     declared,
     selected,
 )
-from ._core.signatures import takes_options
-from ._flow import Flow
 from ._rules import RULES
+from ._signatures import takes_options
 from ._steps.run import check_together, run_steps
 
 if TYPE_CHECKING:

@@ -16,8 +16,8 @@ from ._core.tree import linkage_matrix, side_named, tree_of
 from ._display.names import plural
 from ._display.notebook import summary_html
 from ._io import flowfile
-from ._io.formats import naming
-from ._io.streams import MAX_BYTES
+from ._io.format_table import naming
+from ._io.parsing.streams import MAX_BYTES
 from ._level import Level as Level
 from ._level import NodeValues as NodeValues
 

@@ -15,8 +15,8 @@ from ._core.annotations import merged_annotations
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import values_by_row
 from ._core.network import Network, replaced, sides_of, sizes_of, summary_of
-from ._core.options import Aggregate
 from ._linalg import spectrum
+from ._options import Aggregate
 
 # Values on nodes: an array in the order of the rows, or a dict or Series by id.
 NodeValues = ArrayLike | Mapping[Any, float]

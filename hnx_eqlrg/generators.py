@@ -16,10 +16,10 @@ import numpy as np
 from scipy import sparse
 
 from ._convert import NetworkLike, as_network
-from ._core.build import hypergraph_from_links
-from ._core.errors import check_between, check_count
+from ._convert.build import hypergraph_from_links
 from ._core.network import Network, annotations_of, links_of
-from ._core.seeds import Seed, random_generator
+from ._errors import check_between, check_count
+from ._runtime.seeds import Seed, random_generator
 
 __all__ = [
     "ba_graph",

@@ -11,9 +11,15 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import hnx_eqlrg as eq
-from hnx_eqlrg._rules.propagator.core import inverse, poles, screen, search, tuning
-from hnx_eqlrg._rules.propagator.core.forest import Forest
-from hnx_eqlrg._rules.propagator.core.threads import Threads
+from hnx_eqlrg._rules.propagator.core_engine import (
+    inverse,
+    poles,
+    screen,
+    search,
+    tuning,
+)
+from hnx_eqlrg._rules.propagator.core_engine.forest import Forest
+from hnx_eqlrg._rules.propagator.core_engine.threads import Threads
 from hnx_eqlrg._rules.propagator.linkage import Linkage, Pairs
 
 from .exact import by_squaring, check_flow, dense_laplacian

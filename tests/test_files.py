@@ -19,7 +19,7 @@ import pytest
 import xgi
 
 import hnx_eqlrg as eq
-from hnx_eqlrg._core import values
+from hnx_eqlrg._convert import values
 
 from .networks import assert_same, incidences
 from .varied import varied_graph, varied_hypergraph

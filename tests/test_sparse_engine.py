@@ -15,9 +15,9 @@ from hnx_eqlrg import generators
 from hnx_eqlrg._linalg import resolvent
 from hnx_eqlrg._linalg.lanes import LANES
 from hnx_eqlrg._linalg.operator import operator_of
-from hnx_eqlrg._rules.propagator.sparse import growth, regions, search
-from hnx_eqlrg._rules.propagator.sparse.tuning import LAPLACE_TO_TIME
-from hnx_eqlrg._rules.propagator.sparse.twins import Twins
+from hnx_eqlrg._rules.propagator.sparse_engine import growth, regions, search
+from hnx_eqlrg._rules.propagator.sparse_engine.tuning import LAPLACE_TO_TIME
+from hnx_eqlrg._rules.propagator.sparse_engine.twins import Twins
 from hnx_eqlrg._runtime.workers import Workers
 
 from .exact import check_flow, dense_laplacian
@@ -159,7 +159,7 @@ def test_says_when_it_cannot_keep_its_promise():
 
 def test_too_many_pairs_are_refused(monkeypatch):
     monkeypatch.setattr(
-        "hnx_eqlrg._rules.propagator.sparse.search.memory_limit", lambda: 10**4
+        "hnx_eqlrg._rules.propagator.sparse_engine.search.memory_limit", lambda: 10**4
     )
     with pytest.raises(eq.AccuracyError, match="Too many pairs"):
         eq.renormalize(FAMILIES["er"](), engine="sparse")

@@ -12,9 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._core.files import atomic_write
 from .._core.network import Network, links_of, vertex_count
-from .._core.options import ModelOptions, selected
+from .._options import ModelOptions, selected
+from .._runtime.atomic_files import atomic_write
 
 Tables = dict[str, pd.DataFrame]
 

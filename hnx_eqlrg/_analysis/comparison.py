@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from .._api import Groups, custom_flow, rg_flow
 from .._convert import NetworkLike
-from .._core.errors import check_count
 from .._core.network import Network, summary_of
-from .._core.options import (
+from .._errors import check_count
+from .._flow import Flow, NodeValues
+from .._linalg.diffusion import evolve
+from .._options import (
     SCHEMES,
     CompareOptions,
     InputOptions,
@@ -19,17 +21,9 @@ from .._core.options import (
     changed,
     selected,
 )
-from .._core.signatures import takes_options
-from .._flow import Flow, NodeValues
-from .._linalg.diffusion import evolve
-from .dynamics import (
-    error_table,
-    initial_state,
-    state_error,
-    trace_error,
-    trace_table,
-)
-from .earlier import modes_slower_than, threshold_supernodes
+from .._signatures import takes_options
+from .baselines import modes_slower_than, threshold_supernodes
+from .dynamics import error_table, initial_state, state_error, trace_error, trace_table
 from .fidelity import fidelity
 from .inputs import stacked, time_grid
 from .structure import degree_by_size, distributions, structure

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from .._core.lookup import RowFinder, values_by_row
 from .._core.network import Network, kinds_of
-from .._core.options import InputOptions
-from .._core.seeds import Seed, random_generator
-from .._core.signatures import takes_options
 from .._flow import Level, NodeValues
 from .._linalg.diffusion import evolve
+from .._options import InputOptions
+from .._runtime.seeds import Seed, random_generator
+from .._signatures import takes_options
 from .inputs import LevelLike, as_level, clock_scale, time_grid
 from .thermodynamics import thermodynamics
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from .._api import rg_flow
 from .._convert import NetworkLike, as_network
-from .._core.errors import check_count, warn
-from .._core.options import InputOptions, ModelOptions, StepOptions, selected
-from .._core.signatures import takes_options
+from .._errors import check_count, warn
+from .._options import InputOptions, ModelOptions, StepOptions, selected
 from .._runtime.progress import is_shown, progress_bar, reporting
 from .._runtime.threads import blas_threads
+from .._signatures import takes_options
 from .._steps.run import check_together
 from .checkpoint import Checkpoint, Tables, fingerprint
 from .inputs import checked_times, stacked

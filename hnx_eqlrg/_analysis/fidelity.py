@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._core.errors import check_count
+from .._errors import check_count
 from .._flow import Flow, Level, check_flow
 from .._linalg.spectrum import slow_modes
 from .inputs import by_level

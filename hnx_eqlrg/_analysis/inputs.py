@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from .._api import rg_flow
 from .._convert import NetworkLike
 from .._core.arrays import checked_numbers
-from .._core.errors import check_choice
-from .._core.options import InputOptions, changed
+from .._errors import check_choice
 from .._flow import Flow, Level
+from .._options import InputOptions, changed
 
 _TIMES_PER_DECADE = 20
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
 
-from .._core.errors import check_between
-from .._core.options import InputOptions
-from .._core.signatures import takes_options
+from .._errors import check_between
+from .._options import InputOptions
+from .._signatures import takes_options
 from .inputs import LevelLike, as_level
 from .thermodynamics import thermodynamics
 

@@ -6,11 +6,11 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from .._core.errors import check_between
 from .._core.network import vertex_count
-from .._core.options import InputOptions
-from .._core.signatures import takes_options
+from .._errors import check_between
 from .._flow import Flow, Level
+from .._options import InputOptions
+from .._signatures import takes_options
 from .inputs import LevelLike, by_level, stacked
 
 # What a kind of node's connectivity and cluster size are called.

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.errors import check_choice, check_count
 from .._core.network import Network
-from .._core.options import InputOptions
-from .._core.seeds import Seed, random_generator
-from .._core.signatures import takes_options
+from .._errors import check_choice, check_count
 from .._flow import Flow, Level
+from .._options import InputOptions
+from .._runtime.seeds import Seed, random_generator
 from .._runtime.threads import blas_threads, thread_count
+from .._signatures import takes_options
 from .inputs import LevelLike, by_level, clock_scale, time_grid
 
 _EXACT_NODES = 5_000

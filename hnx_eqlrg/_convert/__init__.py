@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.build import VERTEX_WEIGHT
 from .._core.directed import in_equilibrium, without_direction
-from .._core.errors import warn
 from .._core.network import (
     Network,
     annotations_of,
@@ -17,14 +15,16 @@ from .._core.network import (
     copied,
     with_unit_weights,
 )
-from .._core.options import InputOptions, MembersForm, selected
-from .._core.signatures import takes_options
 from .._core.weighting import (
     warn_of_unused_hyperedge_weights,
     with_hyperedge_weights,
     with_masses,
 )
+from .._errors import warn
+from .._options import InputOptions, MembersForm, selected
+from .._signatures import takes_options
 from .bipartite import is_split_graph, warn_of_unused_sides, with_sides
+from .build import VERTEX_WEIGHT
 from .frames import from_frame
 from .graphs import from_graph
 from .hypergraphs import from_hypergraph

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from .._core.errors import warn
 from .._core.ids import factorize
 from .._core.network import (
     Annotations,
@@ -16,6 +15,7 @@ from .._core.network import (
     replaced,
     sides_of,
 )
+from .._errors import warn
 
 
 def with_sides(network: Network, name: Hashable | None) -> Network:

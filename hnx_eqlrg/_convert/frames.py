@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_any_real_numeric_dtype
 
-from .._core.build import graph_from_links, hypergraph_from_links
-from .._core.columns import default_weight, stated_direction, usual_position
 from .._core.network import Network, Properties
-from .._core.options import InputOptions
+from .._options import InputOptions
+from .build import graph_from_links, hypergraph_from_links
+from .columns import default_weight, stated_direction, usual_position
 from .members import from_members
 
 _DEFAULTS = {"edge_col": "edges", "node_col": "nodes"}

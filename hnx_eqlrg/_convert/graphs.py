@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
-from .._core.build import NodeTable, exported_properties, graph_from_links
 from .._core.network import Network, Properties, annotations_of, links_of
-from .._core.options import MembersForm
+from .._options import MembersForm
+from .build import NodeTable, exported_properties, graph_from_links
 
 if TYPE_CHECKING:
     import networkx

@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._core.build import NETWORK_TYPE, exported_properties, hypergraph_from_links
-from .._core.errors import warn
 from .._core.network import (
     Network,
     Properties,
@@ -21,7 +19,9 @@ from .._core.network import (
     links_of,
     sides_of,
 )
-from .._core.options import MembersForm
+from .._errors import warn
+from .._options import MembersForm
+from .build import NETWORK_TYPE, exported_properties, hypergraph_from_links
 from .frames import records
 
 if TYPE_CHECKING:

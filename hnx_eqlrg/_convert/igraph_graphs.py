@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
-from .._core.build import ID, exported_properties
 from .._core.network import Network, Properties, annotations_of, links_of
-from .._core.options import MembersForm
+from .._options import MembersForm
+from .build import ID, exported_properties
 from .graphs import from_edges, weighted_links
 
 if TYPE_CHECKING:

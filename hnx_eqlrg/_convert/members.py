@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays import assemble, checked_numbers
-from .._core.build import NodeTable, hypergraph_from_links
 from .._core.directed import DIRECTION
 from .._core.network import (
     Network,
@@ -18,6 +17,7 @@ from .._core.network import (
     links_of,
     replaced,
 )
+from .build import NodeTable, hypergraph_from_links
 
 # Where a library has no place for the weight of an incidence, the hyperedge property
 # that maps each member to it.

@@ -8,9 +8,9 @@ from typing import Any, get_args
 import pandas as pd
 from scipy import sparse
 
-from .._core.errors import check_choice
 from .._core.network import Network, copied
-from .._core.options import MembersForm
+from .._errors import check_choice
+from .._options import MembersForm
 from .graphs import to_graph
 from .hypergraphs import to_hypergraph
 from .igraph_graphs import to_igraph

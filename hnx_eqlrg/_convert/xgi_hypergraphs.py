@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from .._core.build import exported_properties
 from .._core.network import Network, Properties, annotations_of, links_of, sides_of
-from .._core.options import MembersForm
 from .._core.weighting import with_hyperedge_weights
+from .._options import MembersForm
+from .build import exported_properties
 from .members import WEIGHTS, from_members, with_ends, with_listed_weights
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._options import Aggregate
 from .ids import canonical_order, object_array
 from .network import (
     Annotations,
@@ -16,7 +17,6 @@ from .network import (
     links_of,
     members_of,
 )
-from .options import Aggregate
 
 _REDUCTIONS = ("sum", "mean", "median", "min", "max", "count", "nunique", "any", "all")
 

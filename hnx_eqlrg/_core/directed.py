@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from .._errors import AccuracyError
 from .annotations import shared_properties
 from .arrays import entry_rows
-from .errors import AccuracyError
 from .network import (
     Network,
     annotations_of,

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from pandas.api.types import is_any_real_numeric_dtype
 from scipy import sparse
 
+from .._errors import warn
 from .arrays import checked_numbers
-from .errors import warn
 from .ids import factorize, object_array
 
 MatrixLike: TypeAlias = sparse.sparray | sparse.spmatrix | ArrayLike

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import check_choice
+from .._errors import check_choice
 from .hierarchy import Hierarchy
 from .network import Network, sides_of
 

@@ -6,16 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._errors import warn
 from .arrays import checked_numbers, entry_rows
-from .errors import warn
-from .network import (
-    Network,
-    annotations_of,
-    carries_mass,
-    describe,
-    replaced,
-    sides_of,
-)
+from .network import Network, annotations_of, carries_mass, describe, replaced, sides_of
 
 # On each hyperedge, the property that its incidences were multiplied by. All members
 # of a supernode agree on it, so it reaches every result and every file with properties.

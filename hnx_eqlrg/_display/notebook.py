@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core.hierarchy import Hierarchy
 from .._core.network import Network, sizes_of, summary_of
-from .._core.options import FlowOptions, changed
 from .._core.tree import Tree, tree_of
+from .._options import FlowOptions, changed
 from .names import group_name, plural
 
 _ROWS, _NAMES, _WIDTH = 7, 3, 24

@@ -1,1 +1,1 @@
-"""File formats, one module each."""
+"""Reading and writing files: the entry points, and the table of formats."""

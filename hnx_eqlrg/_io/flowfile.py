@@ -12,12 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._convert import Origin
-from .._core import values
+from .._convert import Origin, values
 from .._core.annotations import check_aggregate
 from .._core.coarsen import Partition
 from .._core.directed import in_equilibrium
-from .._core.files import atomic_write
 from .._core.hierarchy import Hierarchy, Step
 from .._core.ids import object_array
 from .._core.network import (
@@ -28,8 +26,9 @@ from .._core.network import (
     sides_of,
     vertex_count,
 )
-from .._core.options import SCHEMES
-from .streams import DAMAGE, check_size
+from .._options import SCHEMES
+from .._runtime.atomic_files import atomic_write
+from .parsing.streams import DAMAGE, check_size
 
 VERSION = 2
 

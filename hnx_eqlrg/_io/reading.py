@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import _convert
-from .._core.build import NETWORK_TYPE
-from .._core.errors import check_choice, check_count, check_switch, warn
+from .._convert.build import NETWORK_TYPE
 from .._core.network import Network, annotations_of
-from .._core.options import MembersForm
-from .formats import FORMATS, format_in, naming
-from .source import Source
-from .streams import MAX_BYTES
+from .._errors import check_choice, check_count, check_switch, warn
+from .._options import MembersForm
+from .format_table import FORMATS, format_in, naming
+from .parsing.source import Source
+from .parsing.streams import MAX_BYTES
 
 _OPTIONAL = ("directed", "encoding", "delimiter", "decimal", "comments", "sheet")
 

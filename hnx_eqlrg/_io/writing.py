@@ -9,7 +9,6 @@ import numpy as np
 
 from .._convert import NetworkLike, as_network
 from .._convert.bipartite import is_split_graph
-from .._core.errors import warn
 from .._core.network import (
     Network,
     annotations_of,
@@ -18,12 +17,13 @@ from .._core.network import (
     sides_of,
     vertex_count,
 )
-from .._core.options import InputOptions
-from .._core.signatures import takes_options
-from . import benson, excel
-from .delimited import format_rows
-from .formats import FORMATS, format_of
-from .streams import write_files
+from .._errors import warn
+from .._options import InputOptions
+from .._signatures import takes_options
+from .format_table import FORMATS, format_of
+from .formats import benson, excel
+from .parsing.delimited import format_rows
+from .parsing.streams import write_files
 
 TABLE_FORMATS = ("csv", "tsv", "xlsx")
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import linalg, sparse, special
 
-from .._core.errors import AccuracyError
 from .._core.network import Network, components_of
+from .._errors import AccuracyError
 from .dense import check_size, eigvals, positive_propagator
 from .equilibrium import Equilibrium
 

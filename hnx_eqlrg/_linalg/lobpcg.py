@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._core.errors import AccuracyError
 from .._core.network import Network
+from .._errors import AccuracyError
 from .equilibrium import Equilibrium
 from .solver import Solver
 

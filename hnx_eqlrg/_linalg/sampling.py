@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._core.errors import AccuracyError
 from .._core.network import Network
+from .._errors import AccuracyError
 from .._runtime.workers import Workers
 from .chebyshev import Variable, moments, rates_at
 from .equilibrium import Equilibrium

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from .._core.arrays import without_diagonal
-from .._core.errors import AccuracyError
 from .._core.network import Network
+from .._errors import AccuracyError
 from .._runtime.jit import kernel
 
 _MAX_ITERATIONS = 1000

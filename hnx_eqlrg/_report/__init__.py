@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 
-from .._core.errors import check_count
-from .._core.files import atomic_write, check_writable
 from .._display.names import Property
+from .._errors import check_count
 from .._flow import Flow, check_flow
+from .._runtime.atomic_files import atomic_write, check_writable
 from .content import Content
 
 # Each script comes after those that it imports.

@@ -6,11 +6,11 @@ import numpy as np
 
 from .. import __version__
 from .._core.network import annotations_of, kinds_of, links_of, sizes_of, summary_of
-from .._core.options import FlowOptions, StopOptions, changed, declared
 from .._core.tree import Tree, tree_of
 from .._display.colours import colouring
 from .._display.names import Property, node_names, plural
 from .._flow import Flow
+from .._options import FlowOptions, StopOptions, changed, declared
 from .modes import mode_errors
 
 # More links are sampled, which bounds the file and the work of a move of the slider.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.errors import AccuracyError
-from .._core.options import RuleOptions, selected
+from .._errors import AccuracyError
 from .._flow import Flow
 from .._linalg.spectrum import slow_modes, symmetric_part
+from .._options import RuleOptions, selected
 
 # The relative accuracy of an eigenvalue: a tenth of the least error on the page.
 _TOL = 1e-5

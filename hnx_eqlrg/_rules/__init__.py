@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._core.network import Network
-from .._core.options import StepOptions
 from .._linalg.dense import check_directed_size
+from .._options import StepOptions
 from . import propagator, spectral
 from .contract import Merging, Request
 

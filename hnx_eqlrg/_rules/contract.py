@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.options import StepOptions
+from .._options import StepOptions
 
 
 class Request(NamedTuple):

@@ -16,7 +16,7 @@ import numba
 import numpy as np
 from numba.core import caching, serialize
 
-from .._core.files import atomic_write
+from .atomic_files import atomic_write
 
 _PACKAGE = __name__.partition(".")[0]
 

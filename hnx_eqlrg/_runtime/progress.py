@@ -9,7 +9,7 @@ from contextvars import ContextVar
 # The text bar works in notebooks too; tqdm.auto warns without ipywidgets.
 from tqdm import tqdm
 
-from .._core.errors import check_switch
+from .._errors import check_switch
 
 _QUIET_SECONDS = 1.0
 _TICK_SECONDS = 0.5

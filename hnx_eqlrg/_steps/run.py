@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .._core.coarsen import coarsen
 from .._core.hierarchy import Step
 from .._core.network import Network, components_of, sizes_of
-from .._core.options import StepOptions
+from .._options import StepOptions
 from .._rules import RULES
 from .._runtime.progress import progress_bar
 from .step import find_step

@@ -5,7 +5,7 @@ import numpy as np
 from .._core.coarsen import partition_of
 from .._core.hierarchy import Step
 from .._core.network import Network, sides_of, subnetwork
-from .._core.options import StepOptions
+from .._options import StepOptions
 from .._rules import RULES
 from .._rules.contract import Request, full_step, has_side_target
 

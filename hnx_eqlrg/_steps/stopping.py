@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._core.network import Network
-from .._core.options import StepOptions, StopOptions, changed
 from .._linalg.spectrum import slow_modes, symmetric_part
+from .._options import StepOptions, StopOptions, changed
 from .._rules.contract import full_step, has_side_target
 from .step import final_sides, side_counts
 

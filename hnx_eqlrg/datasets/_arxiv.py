@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._convert.build import hypergraph_from_links
 from .._convert.hypergraphs import to_hypergraph
-from .._core.build import hypergraph_from_links
-from .._core.errors import check_count
 from .._core.network import Properties
-from .._io.formats import naming
-from .._io.streams import decode, open_text, read_bytes
+from .._errors import check_count
+from .._io.format_table import naming
+from .._io.parsing.streams import decode, open_text, read_bytes
 from . import _sources
 
 _MAX_LINE = 2**24

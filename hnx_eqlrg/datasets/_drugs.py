@@ -6,11 +6,11 @@ import os
 from collections.abc import Hashable
 from typing import Any
 
+from .._convert.build import hypergraph_from_links
 from .._convert.hypergraphs import to_hypergraph
-from .._core.build import hypergraph_from_links
 from .._core.network import Properties
-from .._io.benson import read_simplices
-from .._io.formats import naming
+from .._io.format_table import naming
+from .._io.formats.benson import read_simplices
 from . import _sources
 
 _MILLISECONDS_PER_DAY = 86_400_000

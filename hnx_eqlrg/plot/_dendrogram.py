@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from .._core.errors import check_count
 from .._core.tree import Tree, side_named, tree_of
 from .._display.colours import Colouring, colouring
 from .._display.names import Property, group_name, node_names, plural
+from .._errors import check_count
 from .._flow import Flow, check_flow
 from ._style import colour_legend
 

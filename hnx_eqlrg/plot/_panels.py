@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from .._core.errors import check_choice
+from .._errors import check_choice
 from ._style import (
     COLOURS,
     LABELS,

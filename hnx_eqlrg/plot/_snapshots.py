@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from .._core.errors import check_count
 from .._core.network import Network, links_of, sides_of
-from .._core.options import StopOptions, changed
-from .._core.seeds import Seed, random_generator
 from .._core.tree import tree_of
 from .._display.colours import Colouring, colouring
 from .._display.names import Property, node_names
+from .._errors import check_count
 from .._flow import Flow, Level, check_flow
+from .._options import StopOptions, changed
+from .._runtime.seeds import Seed, random_generator
 from ._labels import largest_names, place_names
 from ._layout import crowded_side, flow_layout
 from ._style import COLOURS, colour_legend

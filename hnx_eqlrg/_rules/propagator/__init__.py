@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._core.network import Network, sides_of
-from ..._core.options import StepOptions
+from ..._options import StepOptions
 from ..contract import Merging, Request, exact
 from .engines import run_engine
 from .task import Task

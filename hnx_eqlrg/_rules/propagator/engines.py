@@ -4,11 +4,11 @@ import traceback
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._core.errors import AccuracyError
 from ..._core.network import Network
+from ..._errors import AccuracyError
 from ..._runtime.memory import if_memory_runs_out
 from ..contract import Merging
-from . import core, dense, sparse
+from . import core_engine, dense_engine, sparse_engine
 from .task import Task
 
 # Up to this many nodes, the dense engine steps in for any other that fails.
@@ -24,9 +24,9 @@ class Engine(NamedTuple):
 
 
 ENGINES = {
-    "dense": Engine(dense.refusal, dense.cost, dense.merge),
-    "sparse": Engine(sparse.refusal, sparse.cost, sparse.merge),
-    "core": Engine(core.refusal, core.cost, core.merge),
+    "dense": Engine(dense_engine.refusal, dense_engine.cost, dense_engine.merge),
+    "sparse": Engine(sparse_engine.refusal, sparse_engine.cost, sparse_engine.merge),
+    "core": Engine(core_engine.refusal, core_engine.cost, core_engine.merge),
 }
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..._core.coarsen import coarsen, partition_of
-from ..._core.errors import AccuracyError
 from ..._core.network import Network, replaced, sides_of
-from ..._core.options import RuleOptions, StepOptions, changed
+from ..._errors import AccuracyError
 from ..._linalg.spectrum import symmetric_part
+from ..._options import RuleOptions, StepOptions, changed
 from ..._runtime.threads import blas_threads
 from ..contract import Merging, Request, full_step, has_side_target
 from . import tuning

@@ -1,0 +1,238 @@
+"""Networks from lists of links and tables of properties, as users hold them."""
+
+import json
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pandas.api.types import is_hashable
+from scipy import sparse
+
+from .._core.annotations import shared_properties
+from .._core.arrays import assemble, checked_numbers
+from .._core.ids import factorize, object_array
+from .._core.network import (
+    Annotations,
+    Network,
+    Properties,
+    annotations_of,
+    carries_mass,
+    describe,
+    members_of,
+    new_network,
+    replaced,
+)
+from .._options import MembersForm
+from . import values as typed_json
+
+MASS = "eqlrg_mass"
+MEMBERS = "eqlrg_members"
+# Holds an id that a format or library cannot hold, beside a stand-in.
+ID = "eqlrg_id"
+# The attribute of a network that HIF calls a simplicial complex.
+NETWORK_TYPE = "eqlrg_network_type"
+# What partitioners balance. It is a mass only on request, and may be zero.
+VERTEX_WEIGHT = "vertex_weight"
+
+NodeTable = Mapping[Hashable, Properties]
+
+
+def hypergraph_from_links(
+    vertices: Iterable[Hashable],
+    hyperedges: Iterable[Hashable],
+    weights: Iterable[Any] | None = None,
+    *,
+    vertex_properties: NodeTable | None = None,
+    hyperedge_properties: NodeTable | None = None,
+    link_properties: Sequence[Properties] = (),
+    attributes: Properties | None = None,
+) -> Network:
+    """A hypergraph from one entry per incidence. Duplicates add up.
+
+    An id that is only in a property table becomes an isolated node. The
+    properties `MASS` and `MEMBERS` are read back.
+    """
+    rows, vertex_ids, properties = _index("vertex", vertices, vertex_properties)
+    cols, hyperedge_ids, more = _index("hyperedge", hyperedges, hyperedge_properties)
+    offset = len(vertex_ids)
+    properties |= {offset + row: values for row, values in more.items()}
+    ids = np.concatenate([vertex_ids, hyperedge_ids])
+    cols += offset
+    values = _checked_weights(
+        weights,
+        len(rows),
+        lambda k: f"vertex {ids[rows[k]]!r} in hyperedge {ids[cols[k]]!r}",
+    )
+    network = new_network(
+        _summed(rows, cols, values, len(ids), mirror=True), ids, n_vertices=offset
+    )
+    links = _by_link(rows, cols, link_properties)
+    return _annotated(network, properties, links, attributes)
+
+
+def graph_from_links(
+    sources: Iterable[Hashable],
+    targets: Iterable[Hashable],
+    weights: Iterable[Any] | None = None,
+    *,
+    directed: bool = False,
+    mirrored_once: bool = False,
+    node_properties: NodeTable | None = None,
+    link_properties: Sequence[Properties] = (),
+    attributes: Properties | None = None,
+) -> Network:
+    """A pairwise graph from one entry per edge; see `hypergraph_from_links`.
+
+    With `mirrored_once`, a list that has every edge both ways with an equal weight is
+    an undirected graph in which each counts once, whatever `directed` says.
+    """
+    ends = np.column_stack([object_array(sources), object_array(targets)]).ravel()
+    codes, ids, properties = _index("node", ends, node_properties, per_link=2)
+    tails, heads = codes[0::2], codes[1::2]
+    values = _checked_weights(
+        weights, len(tails), lambda k: f"edge ({ids[tails[k]]!r}, {ids[heads[k]]!r})"
+    )
+    if mirrored_once and _is_mirrored(tails, heads, values, len(ids)):
+        directed, values = False, np.where(tails > heads, 0, values)
+    adjacency = _summed(heads, tails, values, len(ids), mirror=not directed)
+    if not directed:
+        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    network = new_network(adjacency, ids, directed=directed)
+    links = _by_link(tails, heads, link_properties)
+    return _annotated(network, properties, links, attributes)
+
+
+def exported_properties(
+    network: Network, members: MembersForm = "tuple"
+) -> list[Properties]:
+    """Each row's properties, with `MASS` and `MEMBERS` if the network has masses."""
+    own = annotations_of(network).nodes
+    table = [dict(own.get(row, ())) for row in range(network.n_nodes)]
+    if carries_mass(network):
+        for row, mass in enumerate(network.mass.tolist()):
+            ids = members_of(network, row)
+            table[row] |= {
+                MASS: mass,
+                MEMBERS: _as_json(ids) if members == "json" else ids,
+            }
+    return table
+
+
+def _as_json(members: tuple[Hashable, ...]) -> str:
+    text = json.dumps(
+        typed_json.encode(list(members), for_others=True), ensure_ascii=False
+    )
+    # Names stay legible, but XML cannot hold every character.
+    return text if text.isprintable() else json.dumps(json.loads(text))
+
+
+def _from_json(text: str) -> object:
+    try:
+        return typed_json.decode(typed_json.parse(text))
+    except ValueError:
+        return text
+
+
+def _index(
+    kind: str, linked: Iterable[Hashable], table: NodeTable | None, per_link: int = 1
+) -> tuple[np.ndarray, np.ndarray, dict[int, Properties]]:
+    """The row of each linked id, all ids in order, and the properties by row."""
+    table = table or {}
+    linked = object_array(linked)
+    count = len(linked)
+    codes, ids = factorize(
+        np.concatenate([linked, object_array(table)]),
+        lambda k: f"a {kind} in row {k // per_link}" if k < count else f"a {kind}",
+    )
+    listed = zip(codes[count:].tolist(), table.values(), strict=True)
+    return codes[:count], ids, {row: dict(values) for row, values in listed if values}
+
+
+def _checked_weights(
+    weights: Iterable[Any] | None, count: int, link: Callable[[int], str]
+) -> np.ndarray:
+    if weights is None:
+        return np.ones(count)
+    return checked_numbers(weights, lambda k: f"The weight of {link(k)}")
+
+
+def _is_mirrored(
+    tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, size: int
+) -> bool:
+    if np.count_nonzero(tails < heads) != np.count_nonzero(tails > heads):
+        return False
+    forth, back = tails * size + heads, heads * size + tails
+    one, other = np.lexsort((weights, forth)), np.lexsort((weights, back))
+    return bool(((forth[one] == back[other]) & (weights[one] == weights[other])).all())
+
+
+def _summed(
+    rows: np.ndarray, cols: np.ndarray, weights: np.ndarray, size: int, *, mirror: bool
+) -> sparse.csr_array:
+    if mirror:
+        rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
+    # A fixed order of summation, so that row order cannot change even the last bit.
+    order = np.lexsort((weights, rows * size + cols))
+    return assemble(rows[order], cols[order], weights[order], size, mirror=mirror)
+
+
+def _by_link(
+    rows: np.ndarray, cols: np.ndarray, properties: Sequence[Properties]
+) -> dict[tuple[int, int], Properties]:
+    links: dict[tuple[int, int], Properties] = {}
+    if any(properties):
+        keys = zip(rows.tolist(), cols.tolist(), strict=True)
+        for key, values in zip(keys, properties, strict=True):
+            links[key] = shared_properties([links.get(key, values), values])
+    return {key: values for key, values in links.items() if values}
+
+
+def _annotated(
+    network: Network,
+    properties: dict[int, Properties],
+    links: dict[tuple[int, int], Properties],
+    attributes: Properties | None,
+) -> Network:
+    """Attach the properties, taking masses and members out of them."""
+    masses = {row: own.pop(MASS) for row, own in properties.items() if MASS in own}
+    members = {r: own.pop(MEMBERS) for r, own in properties.items() if MEMBERS in own}
+    for row, value in members.items():
+        if isinstance(value, str):
+            value = members[row] = _from_json(value)
+        if (
+            not isinstance(value, tuple | list)
+            or not value
+            or not all(map(is_hashable, value))
+        ):
+            raise TypeError(
+                f"{MEMBERS} of {describe(network, row)} is {value!r}. "
+                "Use a tuple or JSON list of original ids, or remove the property."
+            )
+    annotations = Annotations(
+        members={
+            row: tuple(value)
+            for row, value in members.items()
+            if list(value) != [network.ids[row]]
+        },
+        nodes={row: own for row, own in properties.items() if own},
+        links=links,
+        network=dict(attributes or {}),
+    )
+    return replaced(network, mass=_mass(network, masses), annotations=annotations)
+
+
+def _mass(network: Network, masses: dict[int, Any]) -> np.ndarray | None:
+    if not masses:
+        return None
+    rows = range(network.n_nodes)
+    if len(masses) < len(rows):
+        lacking = next(row for row in rows if row not in masses)
+        raise ValueError(
+            f"{MASS} is missing on {describe(network, lacking)}, though other nodes "
+            "have it. Give every node a mass, or remove the property from all."
+        )
+    return checked_numbers(
+        [masses[row] for row in rows],
+        lambda row: f"{MASS} of {describe(network, row)}",
+        positive=True,
+    )

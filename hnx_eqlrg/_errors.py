@@ -1,0 +1,65 @@
+"""Errors, warnings and argument checks shared by the whole package."""
+
+import math
+import numbers
+import sys
+import warnings
+from collections.abc import Collection
+from types import FrameType
+from typing import Any
+
+
+class AccuracyError(RuntimeError):
+    """A result cannot be computed to the promised accuracy.
+
+    Attributes
+    ----------
+    flow : Flow or None
+        If a step of a flow failed, the levels that were finished before it.
+    """
+
+    flow: Any = None
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the first caller outside this package."""
+    frame: FrameType | None = sys._getframe()
+    depth = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(
+        ("hnx_eqlrg", "functools")
+    ):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, UserWarning, stacklevel=depth)
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
+
+
+def check_flag(name: str, value: object) -> None:
+    # Text is refused, since "False" would count as true.
+    if value not in (True, False, None):
+        raise TypeError(f"{name} must be True or False; got {value!r}.")
+
+
+def check_switch(name: str, value: object) -> None:
+    if not isinstance(value, bool | None):
+        raise TypeError(f"{name} must be True, False or None; got {value!r}.")
+
+
+def check_count(name: str, value: object, minimum: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer; got {value!r}.")
+    if int(value) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}; got {value}.")
+
+
+def check_between(name: str, value: object, low: float, high: float = math.inf) -> None:
+    """Require a real number strictly between the bounds."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number; got {value!r}.")
+    if not low < float(value) < high:
+        upper = f"below {high:g}" if high < math.inf else "finite"
+        raise ValueError(f"{name} must be above {low:g} and {upper}; got {value}.")

@@ -1,0 +1,1 @@
+"""The pieces that formats share: streams, rows, headers, numbers and attributes."""

@@ -1,0 +1,128 @@
+"""Which columns of a table hold the links."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..._convert.columns import USUAL_NAMES, normalized
+from .delimited import Row
+from .numerals import is_number
+from .source import Column, Source
+
+# How far down a header may be.
+_TITLE_ROWS = 100
+# These also occur in titles and as ids, so they count only at the very start.
+_COMMON_WORDS = {"u", "v", "from", "to"}
+_INCIDENCE, _PAIRWISE = ("edge_col", "node_col"), ("source_col", "target_col")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Positions of the columns, and the title rows. Without a header, no `names`."""
+
+    names: list[str] | None
+    pairwise: bool
+    first: int  # The hyperedge or the source.
+    second: int  # The vertex or the target.
+    weight: int | None
+    above: tuple[Row, ...] = ()
+
+
+def find_header(rows: Iterator[Row], source: Source) -> Header | None:
+    """Consume the rows up to the header."""
+    asked = source.columns | {"weight": source.weight}
+    kinds = [
+        k for k in (_INCIDENCE, _PAIRWISE) if any(asked[role] is not None for role in k)
+    ]
+    if len(kinds) > 1:
+        raise ValueError(
+            "Pass edge_col and node_col, or source_col and target_col, not both."
+        )
+    if any(isinstance(column, int) for column in asked.values()):
+        return _by_position(asked, kinds[0] if kinds else _INCIDENCE)
+    above: list[Row] = []
+    for row in itertools.islice(rows, _TITLE_ROWS):
+        matches = [
+            kind
+            for kind in kinds or (_INCIDENCE, _PAIRWISE)
+            if all(_positions(row, role, asked[role]) for role in kind)
+        ]
+        if len(matches) > 1:
+            raise ValueError(
+                f"The columns {row.cells} could be incidences or pairwise edges. Name "
+                "them with edge_col and node_col, or source_col and target_col."
+            )
+        if matches:
+            first, second = (_position(row, role, asked[role]) for role in matches[0])
+            if first == second:
+                raise ValueError(
+                    f"Both ids are in {row.cells[first]!r}. Name two columns."
+                )
+            common = {
+                normalized(row.cells[k]) for k in (first, second)
+            } <= _COMMON_WORDS
+            leads = not above and first + second == 1 and not holds_data(row.cells)
+            if kinds or not common or leads:
+                weight = _weight_position(row, asked["weight"])
+                pairwise = matches[0] == _PAIRWISE
+                return Header(row.cells, pairwise, first, second, weight, tuple(above))
+        if not row.marked:
+            above.append(row)
+    return None
+
+
+def holds_data(cells: list[str]) -> bool:
+    """Whether a row has a weight, or attributes as NetworkX writes them."""
+    return any(is_number(cell) or cell.startswith("{") for cell in cells[2:3])
+
+
+def no_header(first_row: list[str]) -> ValueError:
+    return ValueError(
+        f"No header row names the columns of the links; the table starts with "
+        f"{first_row[:8]}. Name them with edge_col and node_col, or source_col and "
+        "target_col. Give positions (0, 1) if there is no header, or use "
+        "format='edges' for a pair per line, format='list' for a hyperedge per line or "
+        "format='matrix' for a matrix with names."
+    )
+
+
+def _by_position(asked: dict[str, Column | None], kind: tuple[str, str]) -> Header:
+    first, second = (asked[role] for role in kind)
+    weight = None if asked["weight"] == "weight" else asked["weight"]
+    if (
+        not (isinstance(first, int) and isinstance(second, int))
+        or isinstance(weight, str)
+        or len({first, second, weight}) < 3
+        or min(first, second, weight or 0) < 0
+    ):
+        raise ValueError(
+            "For a table without a header, give both id columns, and any weight "
+            "column, as distinct positions from 0."
+        )
+    return Header(None, kind == _PAIRWISE, first, second, weight)
+
+
+def _positions(row: Row, role: str, asked: Column | None) -> list[int]:
+    if asked is not None and asked in row.cells:
+        return [k for k, cell in enumerate(row.cells) if cell == asked]
+    names = USUAL_NAMES[role].split() if asked is None else [normalized(str(asked))]
+    return [k for k, cell in enumerate(row.cells) if normalized(cell) in names]
+
+
+def _position(row: Row, role: str, asked: Column | None) -> int:
+    found = _positions(row, role, asked)
+    # The first of the usual names is the one that we write, beside any properties.
+    exact = [k for k in found if row.cells[k] == USUAL_NAMES[role].split()[0]]
+    if len(exact or found) != 1:
+        problem = (
+            f"Several columns could be {role}" if found else f"No column is {asked!r}"
+        )
+        raise ValueError(
+            f"{problem} in line {row.line}, {row.cells}. Name one with {role}."
+        )
+    return (exact or found)[0]
+
+
+def _weight_position(row: Row, asked: Column | None) -> int | None:
+    """The column that the caller named. The usual one is chosen by the data too."""
+    return None if asked in (None, "weight") else _position(row, "weight", asked)
