@@ -86,9 +86,21 @@ def test_frames_read_like_files():
     assert eq.as_network(LISTS.assign(nodes=LISTS["nodes"].map(tuple))).n_nodes == 8
 
 
+def test_undirected_rows_among_arcs_go_both_ways():
+    types = ["Directed", "Undirected", "Mutual"]
+    graph = eq.to_networkx(PAIRS.assign(target=list("bcc"), Type=types, n=list("xyz")))
+    assert list(graph.edges(data=True)) == [
+        ("a", "b", {"n": "x", "weight": 1}),
+        ("b", "c", {"n": "y", "weight": 2}),
+        ("c", "b", {"n": "y", "weight": 2}),
+        ("c", "c", {"n": "z", "weight": 3}),
+    ]
+
+
 @pytest.mark.parametrize(
     ("net", "message"),
     [
+        (PAIRS.assign(Type=["Directed", None, "x"]), "only some edges"),
         ({"p": "abc"}, "members of hyperedge 'p' are 'abc'"),
         (pd.DataFrame({"authors": [["a"], None]}), "members of hyperedge 1 are None"),
         (pd.concat([LISTS, LISTS]), "Several rows are the hyperedge 'p'"),

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._core.directed import in_equilibrium, without_direction
+from .._core.matrices import asymmetry, checked_matrix
 from .._core.network import (
     Network,
     annotations_of,
@@ -25,6 +26,7 @@ from .._options import InputOptions, MembersForm, selected
 from .._signatures import takes_options
 from .bipartite import is_split_graph, warn_of_unused_sides, with_sides
 from .build import VERTEX_WEIGHT
+from .cells import hypergraph_from_cells
 from .frames import from_frame
 from .graphs import from_graph
 from .hypergraphs import from_hypergraph
@@ -101,13 +103,18 @@ def _converted(net: NetworkLike, options: InputOptions) -> Network:
         return from_frame(net, options)
     if (options["edge_col"], options["node_col"]) != ("edges", "nodes"):
         raise TypeError("edge_col and node_col apply only to a DataFrame; omit them.")
+    split = options["split"]
+    if isinstance(net, Mapping | pd.Series) and not sparse.issparse(net):
+        if split is None:
+            return from_members(net.items(), weight)
+        ids, cells = [uid for uid, _ in net.items()], [cell for _, cell in net.items()]
+        return _reweighted(hypergraph_from_cells(cells, ids, split=split), weight)
+    if split is not None:
+        raise TypeError("split applies only to a DataFrame, Series or dict; omit it.")
     if library in _READERS:
         return _READERS[library](net, weight)
-    if isinstance(net, Mapping | pd.Series) and not sparse.issparse(net):
-        return from_members(net.items(), weight)
     if isinstance(net, sparse.sparray | sparse.spmatrix):
-        square = net.shape[0] == net.shape[-1]
-        net = Network.from_adjacency(net) if square else Network.from_incidence(net)
+        net = _from_matrix(net, options)
     if isinstance(net, Network):
         return _reweighted(net, weight)
     raise TypeError(
@@ -117,6 +124,15 @@ def _converted(net: NetworkLike, options: InputOptions) -> Network:
         "use Network.from_incidence or Network.from_adjacency; for a file, use "
         "read(path)."
     )
+
+
+def _from_matrix(matrix: sparse.sparray, options: Mapping[str, Any]) -> Network:
+    """A square matrix may be unsymmetric if an option says what to do with that."""
+    if matrix.shape[0] != matrix.shape[-1]:
+        return Network.from_incidence(matrix)
+    allowed = options["ignore_direction"] or options.get("keep_direction")
+    directed = bool(allowed) and asymmetry(checked_matrix(matrix).tocsr()) is not None
+    return Network.from_adjacency(matrix, directed=directed)
 
 
 @takes_options

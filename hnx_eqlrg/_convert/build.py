@@ -11,6 +11,7 @@ from scipy import sparse
 from .._core.annotations import shared_properties
 from .._core.arrays import assemble, checked_numbers
 from .._core.ids import factorize, object_array
+from .._core.matrices import equal_up_to_rounding
 from .._core.network import (
     Annotations,
     Network,
@@ -75,7 +76,7 @@ def graph_from_links(
     targets: Iterable[Hashable],
     weights: Iterable[Any] | None = None,
     *,
-    directed: bool = False,
+    directed: bool | np.ndarray = False,
     mirrored_once: bool = False,
     node_properties: NodeTable | None = None,
     link_properties: Sequence[Properties] = (),
@@ -83,8 +84,11 @@ def graph_from_links(
 ) -> Network:
     """A pairwise graph from one entry per edge; see `hypergraph_from_links`.
 
-    With `mirrored_once`, a list that has every edge both ways with an equal weight is
-    an undirected graph in which each counts once, whatever `directed` says.
+    With `mirrored_once`, a list that has every edge both ways, with weights that are
+    equal up to rounding, is an undirected graph in which each counts once, whatever
+    `directed` says.
+
+    `directed` may be given for each edge. Among arcs, another edge goes both ways.
     """
     ends = np.column_stack([object_array(sources), object_array(targets)]).ravel()
     codes, ids, properties = _index("node", ends, node_properties, per_link=2)
@@ -92,8 +96,17 @@ def graph_from_links(
     values = _checked_weights(
         weights, len(tails), lambda k: f"edge ({ids[tails[k]]!r}, {ids[heads[k]]!r})"
     )
-    if mirrored_once and _is_mirrored(tails, heads, values, len(ids)):
-        directed, values = False, np.where(tails > heads, 0, values)
+    if isinstance(directed, np.ndarray):
+        back = np.flatnonzero(~directed & (tails != heads) & directed.any())
+        tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
+        values = np.append(values, values[back])
+        if link_properties:
+            link_properties = [*link_properties, *(link_properties[k] for k in back)]
+        directed = bool(directed.any())
+    opposite = _opposite(tails, heads, values, len(ids)) if mirrored_once else None
+    if opposite is not None:
+        directed = False
+        values = np.where(tails > heads, 0, values + (opposite - values) / 2)
     adjacency = _summed(heads, tails, values, len(ids), mirror=not directed)
     if not directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
@@ -156,14 +169,20 @@ def _checked_weights(
     return checked_numbers(weights, lambda k: f"The weight of {link(k)}")
 
 
-def _is_mirrored(
+def _opposite(
     tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, size: int
-) -> bool:
+) -> np.ndarray | None:
+    """The weight of each edge's mirror image, if every edge has one."""
     if np.count_nonzero(tails < heads) != np.count_nonzero(tails > heads):
-        return False
+        return None
     forth, back = tails * size + heads, heads * size + tails
     one, other = np.lexsort((weights, forth)), np.lexsort((weights, back))
-    return bool(((forth[one] == back[other]) & (weights[one] == weights[other])).all())
+    opposite = np.empty_like(weights)
+    opposite[one] = weights[other]
+    paired = (forth[one] == back[other]).all()
+    return (
+        opposite if paired and equal_up_to_rounding(weights, opposite).all() else None
+    )
 
 
 def _summed(

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
+import numpy as np
+
 from .._core.network import Properties
 from .._errors import warn
 
@@ -72,16 +74,15 @@ def types_of(properties: Sequence[Properties]) -> tuple[Hashable, set[str]]:
     return name, {str(own.get(name)).casefold() for own in properties}
 
 
-def stated_direction(properties: Sequence[Properties]) -> bool:
-    """Whether a column "type" says Directed. Takes such a column out."""
+def stated_direction(properties: Sequence[Properties]) -> bool | np.ndarray:
+    """Whether a column "type" says Directed: by row, if they differ. Takes it out."""
     name, kinds = types_of(properties)
     if kinds != {"undirected"} and "directed" not in kinds:
         return False
-    if len(kinds) > 1:
+    if not kinds <= {"directed", "undirected", "mutual"}:
         raise ValueError(
-            f"The column {name!r} says Directed for only some edges. Say it for all, "
-            "with a row each way for undirected ones, or pass directed to read."
+            f"The column {name!r} says Directed for only some edges. Say Directed or "
+            "Undirected for all, or pass directed to read."
         )
-    for own in properties:
-        del own[name]
-    return kinds == {"directed"}
+    arcs = np.array([str(own.pop(name)).casefold() == "directed" for own in properties])
+    return arcs if len(kinds) > 1 else kinds == {"directed"}

@@ -8,7 +8,8 @@ from pandas.api.types import is_any_real_numeric_dtype
 
 from .._core.network import Network, Properties
 from .._options import InputOptions
-from .build import graph_from_links, hypergraph_from_links
+from .build import graph_from_links
+from .cells import hypergraph_from_cells
 from .columns import default_weight, stated_direction, usual_position
 from .members import from_members
 
@@ -39,6 +40,11 @@ def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:
                 f"The columns {names} could be incidences or pairwise edges. Name the "
                 "former with edge_col and node_col, or drop them."
             )
+        if options["split"] is not None:
+            raise ValueError(
+                f"split divides a hyperedge's members, but the columns {ends} are "
+                "pairwise edges. Omit split, or name the members with node_col."
+            )
         weights, properties = _rest(frame, ends, options)
         directed = stated_direction(properties)
         return graph_from_links(
@@ -46,15 +52,19 @@ def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:
             frame[ends[1]],
             weights,
             directed=directed,
-            mirrored_once=not directed,
+            mirrored_once=directed is False,
             link_properties=properties,
         )
-    if is_incidence and not _holds(frame[nodes], _LISTS):
-        weights, properties = _rest(frame, [edges, nodes], options)
-        return hypergraph_from_links(
-            frame[nodes], frame[edges], weights, link_properties=properties
-        )
-    return _from_lists(frame, edges, nodes, options)
+    split = options["split"]
+    if split is None and (not is_incidence or _holds(frame[nodes], _LISTS)):
+        return _from_lists(frame, edges, nodes, options)
+    if split is not None and nodes is None:
+        nodes = _column_with(frame, split, edges)
+    weights, properties = _rest(frame, [edges, nodes], options)
+    ids = _row_ids(frame, None) if edges is None else frame[edges]
+    return hypergraph_from_cells(
+        frame[nodes], ids, weights, split=split, properties=properties
+    )
 
 
 def records(table: pd.DataFrame) -> list[Properties]:
@@ -86,14 +96,10 @@ def _from_lists(
             "The DataFrame needs the columns 'edges' and 'nodes' for a hypergraph, "
             "'source' and 'target' for a graph, or a column of lists of members; it "
             f"has {list(frame.columns)[:20]}. Rename them, or name a hypergraph's with "
-            "edge_col= and node_col=. For a crosstab, use Network.from_incidence."
+            "edge_col= and node_col=. For several members in one cell of text, pass "
+            "split=. For a crosstab, use Network.from_incidence."
         )
-    ids = frame.index if edges is None else pd.Index(frame[edges])
-    if not ids.is_unique:
-        raise ValueError(
-            f"Several rows are the hyperedge {ids[ids.duplicated()].tolist()[0]!r}. "
-            "Give each row its own id, as reset_index() does, or join their lists."
-        )
+    ids = _row_ids(frame, edges)
     weights, properties = _rest(frame, [*listing, edges], options)
     return from_members(
         zip(ids, frame[listing[0]], strict=True),
@@ -101,6 +107,32 @@ def _from_lists(
         group_weights=None if weights is None else weights.tolist(),
         hyperedge_properties=dict(zip(ids, properties, strict=False)),
     )
+
+
+def _row_ids(frame: pd.DataFrame, edges: Hashable) -> pd.Index:
+    ids = frame.index if edges is None else pd.Index(frame[edges])
+    if not ids.is_unique:
+        raise ValueError(
+            f"Several rows are the hyperedge {ids[ids.duplicated()].tolist()[0]!r}. "
+            "Give each row its own id, as reset_index() does, or join their lists."
+        )
+    return ids
+
+
+def _column_with(frame: pd.DataFrame, split: str, edges: Hashable) -> Hashable:
+    """The one column whose text holds the separator."""
+    found = [
+        name
+        for name, column in frame.items()
+        if name != edges
+        and any(isinstance(cell, str) and split in cell for cell in column)
+    ]
+    if len(found) != 1:
+        where = f"the columns {found}" if found else f"none of {list(frame.columns)}"
+        raise ValueError(
+            f"The separator {split!r} is in {where}. Name the members with node_col."
+        )
+    return found[0]
 
 
 def _column(frame: pd.DataFrame, option: str, name: Hashable) -> Hashable:

@@ -16,6 +16,9 @@ from .ids import factorize, object_array
 MatrixLike: TypeAlias = sparse.sparray | sparse.spmatrix | ArrayLike
 
 _TOTALS = ("all", "total", "totals", "grand total", "sum")
+# The relative step of a number with six digits, which is how many programs print them.
+_ROUNDING = 1e-5
+_SINGLE = np.finfo(np.float32)
 
 
 def checked_matrix(values: MatrixLike) -> sparse.coo_array:
@@ -62,14 +65,33 @@ def checked_mass(mass: Iterable[float] | None, rows: np.ndarray) -> np.ndarray |
     return values[np.argsort(rows)]
 
 
+def equal_up_to_rounding(
+    one: np.ndarray, other: np.ndarray, tolerance: float = _ROUNDING
+) -> np.ndarray:
+    """Which weights differ only as two roundings of one number do."""
+    larger = np.maximum(one, other)
+    # Whole numbers are counts, unless single precision has no room for a fraction.
+    counts = (one % 1 == 0) & (other % 1 == 0) & (larger < 2**23)
+    return abs(one - other) <= np.where(counts, 0, tolerance * larger)
+
+
 def asymmetry(matrix: sparse.csr_array) -> tuple[int, int] | None:
     """The row and column of the worst asymmetry, unless it is only rounding."""
-    mean = (matrix + matrix.T) / 2
-    excess = (abs(matrix - mean) - 1e-12 * mean).tocoo()
-    if not excess.nnz or excess.data.max() <= 0:
+    difference = sparse.triu(abs(matrix - matrix.T), format="coo")
+    if not difference.nnz:
         return None
-    at = np.argmax(excess.data)
-    return excess.row[at], excess.col[at]
+    rows, cols = difference.row, difference.col
+    one, other = matrix[rows, cols], matrix[cols, rows]
+    # A calculation in single precision, such as a kernel's, can lose half its digits.
+    single = _is_single_precision(matrix.data)
+    tolerance = float(_SINGLE.eps) ** 0.5 if single else _ROUNDING
+    real = ~equal_up_to_rounding(one, other, tolerance)
+    # Numbers that are about to underflow have hardly any digits.
+    real &= difference.data >= (_SINGLE if single else np.finfo(float)).tiny
+    if not real.any():
+        return None
+    worst = np.argmax(difference.data * real)
+    return rows[worst], cols[worst]
 
 
 def symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
@@ -77,10 +99,20 @@ def symmetrized(matrix: sparse.csr_array, ids: np.ndarray) -> sparse.csr_array:
     if at := asymmetry(matrix):
         raise ValueError(
             f"The matrix is not symmetric between nodes {ids[at[0]]!r} and "
-            f"{ids[at[1]]!r}. Use Network.from_adjacency(A, directed=True) for a "
-            "directed graph, or Network.from_incidence(B) for a hypergraph."
+            f"{ids[at[1]]!r}. Pass it as a sparse matrix with ignore_direction=True to "
+            "add opposite entries up. Use Network.from_adjacency(A, directed=True) for "
+            "a directed graph, or Network.from_incidence(B) for a hypergraph."
         )
-    return (matrix + matrix.T) / 2
+    mean = (matrix + matrix.T) / 2
+    mean.eliminate_zeros()
+    return mean
+
+
+def _is_single_precision(values: np.ndarray) -> bool:
+    """Whether the numbers were float32, and use its digits: 2.5 would fit it too."""
+    with np.errstate(over="ignore", under="ignore"):
+        single = values.astype(np.float32)
+    return bool((single == values).all() and (single.view(np.int32) & 0xF).any())
 
 
 def has_equal_labels(frame: pd.DataFrame) -> bool:
