@@ -31,8 +31,8 @@ def check(options: StepOptions) -> None:
 
 def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Merge the cheapest pairs, in rounds that each start from fresh modes."""
+    from ..pairs import Surcharge, cheapest_pairs
     from .embedding import embed
-    from .matching import cheapest_pairs
 
     merges, room = request.merges, np.array(request.room)
     if has_side_target(options):
@@ -46,8 +46,15 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     # More threads would change the rounding, and gain little on such thin matrices.
     with blas_threads(1):
         while True:
-            embedding = embed(network, options["n_modes"])
-            groups = cheapest_pairs(embedding, min(merges, per_round), room)
+            links, modes, walks, side, degree, inertia, share, positions = embed(
+                network, options["n_modes"]
+            )
+            walks = (math.sqrt(tuning.WALK_PRICE) * walks).astype(np.float32)
+            groups = cheapest_pairs(
+                *(links, side, modes, inertia, positions),
+                *(min(merges, per_round), room, options["n_threads"]),
+                Surcharge(degree, share, walks),
+            )
             if not (made := network.n_nodes - int(groups.max() + 1)):
                 raise AccuracyError(
                     "The cost of a merge is beyond the range of floats, because the "

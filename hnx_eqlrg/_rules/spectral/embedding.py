@@ -17,10 +17,8 @@ _BITS = 23
 class Embedding(NamedTuple):
     """All that the cost of a merge depends on."""
 
-    # The links in CSR form, without self-loops.
-    indptr: np.ndarray
-    indices: np.ndarray
-    weight: np.ndarray
+    # Without self-loops.
+    links: sparse.csr_array
     # By node: each mode's `u / √λ`, and where the random walks end, as a unit vector.
     modes: np.ndarray
     walks: np.ndarray
@@ -53,9 +51,7 @@ def embed(network: Network, n_modes: int) -> Embedding:
         ]
     ]
     return Embedding(
-        links.indptr,
-        links.indices,
-        links.data,
+        links,
         np.ascontiguousarray(modes),
         walks,
         side,

@@ -23,7 +23,6 @@ LAZINESS = 0.3
 # The price of a merge per product of the two shares of the mass: a fixed part, and one
 # per squared distance between the walks. Higher gives groups that are more even and
 # closer to communities, and raises the error of levels with a few dozen nodes.
-SIZE_PRICE = 1.0
 WALK_PRICE = 10.0
 
 # Each node's neighbours are sorted along this many random directions among the modes
@@ -31,11 +30,6 @@ WALK_PRICE = 10.0
 # slightly cheaper pairs, in proportionally more time.
 MODE_DIRECTIONS = 3
 WALK_DIRECTIONS = 1
-WINDOW = 2
-# Up to this many, trying all their pairs costs no more.
-FEW_NEIGHBOURS = 12
-# The cheapest partners that a node keeps, in case its best is taken.
-PARTNERS = 4
 
 # The relative disturbance that breaks ties: its square must stand well above rounding,
 # and adds that much of a typical merge's cost to every other.
