@@ -81,9 +81,11 @@ def test_frames_read_like_files():
     with pytest.warns(UserWarning, match="'calls' is not used.*weight='calls'"):
         eq.as_network(PAIRS.rename(columns={"weight": "calls"}))
     assert eq.as_network(PAIRS.assign(Type="Directed")).directed
-    assert eq.as_network(PAIRS, edge_col="source", node_col="target").is_hypergraph
+    with pytest.warns(UserWarning, match="Every hyperedge has one member"):
+        assert eq.as_network(PAIRS, edge_col="source", node_col="target").is_hypergraph
     assert eq.as_network(INCIDENCES.assign(source="x", target="y")).is_hypergraph
-    assert eq.as_network(LISTS.assign(nodes=LISTS["nodes"].map(tuple))).n_nodes == 8
+    with pytest.warns(UserWarning, match="Every hyperedge has one member"):
+        assert eq.as_network(LISTS.assign(nodes=LISTS["nodes"].map(tuple))).n_nodes == 8
 
 
 def test_undirected_rows_among_arcs_go_both_ways():

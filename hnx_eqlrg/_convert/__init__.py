@@ -33,6 +33,7 @@ from .hypergraphs import from_hypergraph
 from .igraph_graphs import from_igraph
 from .members import from_members
 from .origin import Origin, library_of
+from .polars_frames import to_pandas
 from .xgi_hypergraphs import from_xgi
 
 if TYPE_CHECKING:
@@ -97,8 +98,7 @@ def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
 def _converted(net: NetworkLike, options: InputOptions) -> Network:
     library, weight = library_of(net), options["weight"]
     if library == "polars":
-        # Through lists, since its own way to pandas needs pyarrow.
-        net = pd.DataFrame(cast("polars.DataFrame", net).to_dict(as_series=False))
+        net = to_pandas(cast("polars.DataFrame", net))
     if isinstance(net, pd.DataFrame):
         return from_frame(net, options)
     if (options["edge_col"], options["node_col"]) != ("edges", "nodes"):

@@ -23,6 +23,7 @@ from .._core.network import (
     new_network,
     replaced,
 )
+from .._errors import warn
 from .._options import MembersForm
 from . import values as typed_json
 
@@ -32,8 +33,16 @@ MEMBERS = "eqlrg_members"
 ID = "eqlrg_id"
 # The attribute of a network that HIF calls a simplicial complex.
 NETWORK_TYPE = "eqlrg_network_type"
+# Marks a hyperedge whose own weight has gone into its incidences.
+WEIGHTED_BY = "eqlrg_weighted_by"
 # What partitioners balance. It is a mass only on request, and may be zero.
 VERTEX_WEIGHT = "vertex_weight"
+
+# igraph's GML writer takes the underscores out of names.
+_RESPELLED: dict[Hashable, str] = {
+    name.replace("_", ""): name
+    for name in (MASS, MEMBERS, ID, WEIGHTED_BY, "eqlrg_label", "eqlrg_pooled")
+}
 
 NodeTable = Mapping[Hashable, Properties]
 
@@ -131,6 +140,23 @@ def exported_properties(
     return table
 
 
+def respelled(properties: Properties) -> Properties:
+    """A copy in which our own properties have their names back."""
+    if _RESPELLED.keys().isdisjoint(properties):
+        return dict(properties)
+    return {_RESPELLED.get(name, name): value for name, value in properties.items()}
+
+
+def warn_of_lost_weights(network: Network, advice: str) -> None:
+    """For an input that held no weights at all. A coarse network always had some."""
+    if annotations_of(network).members and network.adjacency.nnz:
+        warn(
+            "This coarse network has lost its weights, so every link counts 1 and it "
+            f"no longer diffuses like the original. {advice} Pass weight=None if that "
+            "is meant."
+        )
+
+
 def _as_json(members: tuple[Hashable, ...]) -> str:
     text = json.dumps(
         typed_json.encode(list(members), for_others=True), ensure_ascii=False
@@ -158,7 +184,7 @@ def _index(
         lambda k: f"a {kind} in row {k // per_link}" if k < count else f"a {kind}",
     )
     listed = zip(codes[count:].tolist(), table.values(), strict=True)
-    return codes[:count], ids, {row: dict(values) for row, values in listed if values}
+    return codes[:count], ids, {row: respelled(own) for row, own in listed if own}
 
 
 def _checked_weights(
@@ -218,6 +244,8 @@ def _annotated(
     for row, value in members.items():
         if isinstance(value, str):
             value = members[row] = _from_json(value)
+        elif isinstance(value, list):  # As another program read it from our JSON.
+            value = members[row] = typed_json.decode(value)
         if (
             not isinstance(value, tuple | list)
             or not value

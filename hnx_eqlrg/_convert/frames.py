@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 from pandas.api.types import is_any_real_numeric_dtype
 
 from .._core.network import Network, Properties
@@ -15,7 +16,7 @@ from .members import from_members
 
 _DEFAULTS = {"edge_col": "edges", "node_col": "nodes"}
 # A tuple or frozenset could be an id as well.
-_LISTS = (list, set, np.ndarray)
+_LISTS = (list, set, np.ndarray, pd.Series, pd.Index, ExtensionArray)
 
 
 def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:

@@ -5,7 +5,12 @@ from typing import TYPE_CHECKING
 
 from .._core.network import Network, Properties, annotations_of, links_of
 from .._options import MembersForm
-from .build import NodeTable, exported_properties, graph_from_links
+from .build import (
+    NodeTable,
+    exported_properties,
+    graph_from_links,
+    warn_of_lost_weights,
+)
 
 if TYPE_CHECKING:
     import networkx
@@ -35,7 +40,7 @@ def from_edges(
             f"No edge has the attribute {weight!r}; the edges have {known}. "
             "Pass one of those as weight, or weight=None."
         )
-    return graph_from_links(
+    network = graph_from_links(
         [source for source, _, _ in edges],
         [target for _, target, _ in edges],
         None if weight is None else [data.get(weight, 1) for data in attributes],
@@ -51,6 +56,11 @@ def from_edges(
         ],
         attributes=own,
     )
+    if weight is not None and all(weight not in data for data in attributes):
+        warn_of_lost_weights(
+            network, "Keep them; in igraph, simplify needs combine_edges='sum'."
+        )
+    return network
 
 
 def to_graph(

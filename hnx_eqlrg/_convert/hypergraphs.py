@@ -17,11 +17,13 @@ from .._core.network import (
     annotations_of,
     describe,
     links_of,
+    replaced,
     sides_of,
 )
 from .._errors import warn
 from .._options import MembersForm
 from .build import NETWORK_TYPE, exported_properties, hypergraph_from_links
+from .collapsed import SET_BY_HYPERNETX, restore_masses
 from .frames import records
 
 if TYPE_CHECKING:
@@ -50,16 +52,25 @@ def from_hypergraph(
     weights = None if weight is None else [cell.pop(weight, None) for cell in cells]
     for cell in cells:
         cell.pop("weight", None)
+    vertices = _node_properties(hypergraph.nodes.property_store, nodes)
+    hyperedges = _node_properties(hypergraph.edges.property_store, edges)
+    tables = [*vertices.values(), *hyperedges.values()]
+    factor = restore_masses(tables)
+    for table in tables:
+        table.pop(SET_BY_HYPERNETX, None)
     own = {"name": hypergraph.name, NETWORK_TYPE: vars(hypergraph).get(NETWORK_TYPE)}
-    return hypergraph_from_links(
+    network = hypergraph_from_links(
         nodes,
         edges,
         weights,
-        vertex_properties=_node_properties(hypergraph.nodes.property_store, nodes),
-        hyperedge_properties=_node_properties(hypergraph.edges.property_store, edges),
+        vertex_properties=vertices,
+        hyperedge_properties=hyperedges,
         link_properties=cells,
         attributes={name: value for name, value in own.items() if value is not None},
     )
+    if factor == 1 or weight is None:
+        return network
+    return replaced(network, adjacency=network.adjacency * factor)
 
 
 def to_hypergraph(
@@ -150,8 +161,6 @@ def _node_properties(store: Any, present: list[Hashable]) -> dict[Hashable, Prop
     stored = _stored(store)
     default: Properties = {"weight": store.default_properties["weight"]}
     table = {uid: stored.get(uid, default) for uid in dict.fromkeys(present)}
-    for own in table.values():
-        own.pop("_level", None)  # Left by HyperNetX when a property is set.
     # HyperNetX gives every node a weight. If all are 1, the user gave none.
     if all(own.get("weight", 1) == 1 for own in table.values()):
         for own in table.values():

@@ -1,11 +1,13 @@
 """igraph's graphs. Their vertices are numbered, so an attribute holds the ids."""
 
+import math
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from .._core.network import Network, Properties, annotations_of, links_of
+from .._errors import warn
 from .._options import MembersForm
-from .build import ID, exported_properties
+from .build import ID, MASS, MEMBERS, exported_properties, respelled
 from .graphs import from_edges, weighted_links
 
 if TYPE_CHECKING:
@@ -14,7 +16,14 @@ if TYPE_CHECKING:
 
 def from_igraph(graph: "igraph.Graph", weight: Hashable | None) -> Network:
     """The names are the ids if all vertices have one and no two the same."""
-    nodes = _rows(graph.vs)
+    nodes = [respelled(own) for own in _rows(graph.vs)]
+    # igraph's readers give every vertex an "id".
+    if any(MASS in own and MEMBERS not in own and "id" in own for own in nodes):
+        warn(
+            f"The masses of this coarse graph are used, but its {MEMBERS} are lost, "
+            "since igraph's writers drop tuples. To keep them, make the graph with "
+            "members='json'."
+        )
     ids: list[Hashable] = list(range(len(nodes)))
     for name in (ID, "name"):
         if len({own[name] for own in nodes if name in own}) == len(nodes):
@@ -49,11 +58,11 @@ def to_igraph(
 
 
 def _rows(items: "igraph.VertexSeq | igraph.EdgeSeq") -> list[Properties]:
-    """In igraph, an attribute that was not given is None."""
+    """In igraph, an attribute that was not given is None, or NaN from a file."""
     rows: list[Properties] = [{} for _ in range(len(items))]
     for name in items.attribute_names():
         for own, value in zip(rows, items[name], strict=True):
-            if value is not None:
+            if not (value is None or (isinstance(value, float) and math.isnan(value))):
                 own[name] = value
     return rows
 

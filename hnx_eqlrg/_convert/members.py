@@ -3,25 +3,35 @@
 import itertools
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from pandas.api.types import is_hashable
 
 from .._core.arrays import assemble, checked_numbers
 from .._core.directed import DIRECTION
+from .._core.ids import object_array
 from .._core.network import (
     Network,
     Properties,
     annotations_of,
+    carries_mass,
     describe,
     links_of,
     replaced,
 )
+from .._errors import warn
 from .build import NodeTable, hypergraph_from_links
+from .polars_frames import values_of
+
+if TYPE_CHECKING:
+    import polars
 
 # Where a library has no place for the weight of an incidence, the hyperedge property
 # that maps each member to it.
 WEIGHTS = "eqlrg_weights"
+# The id by which `WEIGHTS` knows a vertex. It stays when the user changes the labels.
+KEY = "eqlrg_key"
 
 
 def is_collection(value: object) -> bool:
@@ -48,10 +58,10 @@ def from_members(
     table = dict(hyperedge_properties or {})
     named = weight in ("weight", None)
     for position, (uid, members) in enumerate(groups):
-        if not is_collection(members):
+        if not is_collection(members) or getattr(members, "ndim", 1) != 1:
             raise TypeError(
-                f"The members of hyperedge {uid!r} are {members!r}. Give a list of "
-                "vertices, which may be empty."
+                f"The members of hyperedge {uid!r} are {repr(members)[:80]}. Give a "
+                "list of vertices, which may be empty."
             )
         table.setdefault(uid, {})
         own: Any = 1 if group_weights is None else group_weights[position]
@@ -74,7 +84,7 @@ def from_members(
                 }
             else:
                 listed[k] = cell
-        vertices += members.tolist() if isinstance(members, np.ndarray) else members
+        vertices += _listed(members)
         hyperedges += itertools.repeat(uid, len(members))
         weights += listed
     if not named:
@@ -92,6 +102,14 @@ def from_members(
         ],
         attributes=attributes,
     )
+
+
+def _listed(members: Collection[Any]) -> Iterable[Any]:
+    if isinstance(members, list | tuple | set | dict):
+        return members
+    if type(members).__module__.startswith("polars."):
+        return values_of(cast("polars.Series", members))
+    return object_array(members).tolist()
 
 
 def with_ends(
@@ -121,23 +139,42 @@ def with_listed_weights(network: Network, weighted: bool) -> Network:
             )
     rows, columns, weights = links_of(network)
     if weighted:
-        found = []
-        for uid, column, weight in zip(
-            network.ids[rows], columns.tolist(), weights, strict=True
-        ):
-            table = listed.get(column, {})
-            # JSON turns the keys of a dict into text.
-            found.append(table.get(uid, table.get(str(uid), weight)))
-        weights = checked_numbers(
-            found, lambda k: f"A weight in {describe(network, columns[k])}"
-        )
+        weights = _listed_weights(network, listed)
     nodes = {
         row: rest
         for row, table in own.nodes.items()
-        if (rest := {name: value for name, value in table.items() if name != WEIGHTS})
+        if (
+            rest := {name: v for name, v in table.items() if name not in (WEIGHTS, KEY)}
+        )
     }
     return replaced(
         network,
         adjacency=assemble(rows, columns, weights, network.n_nodes, mirror=True),
         annotations=replace(own, nodes=nodes),
+    )
+
+
+def _listed_weights(network: Network, listed: dict[int, Mapping]) -> np.ndarray:
+    """In the order of `links_of`. In a dual hypergraph, the vertices hold the lists."""
+    nodes = annotations_of(network).nodes
+    keys = [nodes.get(row, {}).get(KEY, uid) for row, uid in enumerate(network.ids)]
+    rows, columns, given = (part.tolist() for part in links_of(network))
+    weights, missed = [], []
+    for row, column, weight in zip(rows, columns, given, strict=True):
+        owner, member = (column, row) if column in listed else (row, column)
+        table, key = listed.get(owner, {}), keys[member]
+        if not is_hashable(key) or key not in table:
+            key = str(key)  # JSON turns the keys of a dict into text.
+        weights.append(table.get(key, weight))
+        if key not in table and (owner in listed or carries_mass(network)):
+            missed.append((row, column))
+    if missed:
+        row, column = missed[0]
+        warn(
+            f"{WEIGHTS} has no weight for {len(missed):,} of the {len(rows):,} "
+            f"incidences, such as {describe(network, row)} in "
+            f"{describe(network, column)}, so they count 1. Add their weights to it."
+        )
+    return checked_numbers(
+        weights, lambda k: f"A weight in {describe(network, columns[k])}"
     )

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from .._core.network import Network, Properties, annotations_of, links_of, sides_of
 from .._core.weighting import with_hyperedge_weights
 from .._options import MembersForm
-from .build import exported_properties
-from .members import WEIGHTS, from_members, with_ends, with_listed_weights
+from .build import exported_properties, warn_of_lost_weights
+from .members import KEY, WEIGHTS, from_members, with_ends, with_listed_weights
 
 if TYPE_CHECKING:
     import xgi
@@ -33,6 +33,10 @@ def from_xgi(
         attributes=getattr(hypergraph, "_net_attr", {}),
     )
     has_own = any(WEIGHTS in own for own in annotations_of(network).nodes.values())
+    if weight == "weight" and not has_own:
+        warn_of_lost_weights(
+            network, "XGI's readers drop them; open the file with hnx_eqlrg.read."
+        )
     network = with_listed_weights(network, weight is not None)
     return with_hyperedge_weights(
         network, None if weight == "weight" or has_own else weight
@@ -44,7 +48,9 @@ def to_xgi(network: Network, members: MembersForm) -> "xgi.Hypergraph":
 
     ids, sides = network.ids.tolist(), sides_of(network).tolist()
     tables = exported_properties(network, members)
-    vertices = {ids[k]: own for k, own in enumerate(tables) if not sides[k]}
+    vertices = {
+        ids[k]: own | {KEY: ids[k]} for k, own in enumerate(tables) if not sides[k]
+    }
     hyperedges: dict[Hashable, Properties] = {
         ids[k]: own | {WEIGHTS: {}} for k, own in enumerate(tables) if sides[k]
     }

@@ -13,6 +13,8 @@ def object_array(values: Iterable[Any]) -> np.ndarray:
     """A one-dimensional array of Python objects, even if they are tuples."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
         values = pd.Index(values)  # NumPy would turn nanosecond times into ints.
+    if isinstance(values, pd.api.extensions.ExtensionArray):
+        values = pd.Series(values)
     if isinstance(values, np.ndarray | pd.Index | pd.Series) and values.ndim == 1:
         return np.array(values.astype(object), dtype=object)
     return np.fromiter(values, dtype=object)
