@@ -10,8 +10,9 @@ import pandas as pd
 from scipy import sparse
 
 from ._convert import NetworkLike, Origin, as_network, check_not_empty, prepared
-from ._core.annotations import check_aggregate, selected_annotations
+from ._core.annotations import LABEL, check_aggregate, selected_annotations
 from ._core.coarsen import coarsen, partition_of
+from ._core.directed import diffusing
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
 from ._core.network import Network, components_of, replaced, subnetwork
@@ -79,7 +80,7 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     check_aggregate(base, options["aggregate"])
     steps: list[Step] = []
     try:
-        for step in run_steps(base, step_options):
+        for step in run_steps(diffusing(base), step_options):
             steps.append(step)
     except (Exception, KeyboardInterrupt) as error:
         # Whatever ends a long flow, the finished steps are worth keeping.
@@ -242,7 +243,8 @@ def custom_flow(
     >>> eq.custom_flow(nx.path_graph(6), [[{0, 1}, {4, 5}], [{1, 2}]])
     <Flow: 3 levels from 6 to 3 nodes, equilibrium scheme>
     """
-    base = network = prepared(net, options)
+    base = prepared(net, options)
+    network = diffusing(base)
     check_aggregate(base, options["aggregate"])
     steps: list[Step] = []
     for item in partitions:
@@ -251,10 +253,19 @@ def custom_flow(
             if callable(item)
             else item
         )
-        listed = groups.groups if isinstance(groups, Supernodes) else groups
-        steps.append(Step(partition_of(network, labels_of_groups(network, listed))))
+        steps.append(_step_of(network, groups))
         network = coarsen(network, steps[-1].partition, options["scheme"])
     return _flow(net, base, steps, options)
+
+
+def _step_of(network: Network, groups: Groups) -> Step:
+    listed = groups.groups if isinstance(groups, Supernodes) else groups
+    labels, own_labels = labels_of_groups(network, listed)
+    partition = partition_of(network, labels)
+    properties = {
+        int(partition.parent[row]): {LABEL: label} for row, label in own_labels.items()
+    }
+    return Step(partition, properties=properties or None)
 
 
 @takes_options
@@ -279,7 +290,7 @@ def laplacian(
     >>> dict(zip(nodes["id"], L.diagonal().tolist()))
     {'a': 2.0, 'b': 1.0, 'c': 1.0}
     """
-    network = prepared(net, options)
+    network = diffusing(prepared(net, options))
     return network.laplacian, network.nodes
 
 
@@ -288,8 +299,9 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     """The component with the most nodes, as the kind of object that went in.
 
     Vertices and hyperedges both count, and a tie goes to the first id. For a
-    directed graph it is the largest strongly connected component. The parameters
-    are those of :func:`as_network`. A NetworkX graph keeps all its attributes; any
+    directed graph it is the largest strongly connected component, or with
+    `keep_direction` the largest weakly connected one. The parameters are
+    those of :func:`as_network`. A NetworkX graph keeps all its attributes; any
     other result has the weights that `weight` selects.
 
     Examples
@@ -300,7 +312,7 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     """
     network = as_network(net, **options)
     check_not_empty(network)
-    _, components = components_of(network)
+    _, components = components_of(diffusing(network))
     keep = components == components[np.argmax(np.bincount(components)[components])]
     origin = Origin.of(net, options)
     if origin.library == "networkx" and set(changed(InputOptions, options)) <= {

@@ -107,7 +107,7 @@ class Flow(Sequence[Level]):
             if (split := vertex_count(network)) is not None:
                 row["n_vertices"] = split
                 row["n_hyperedges"] = network.n_nodes - split
-            row["n_links"] = len(links_of(network)[0])
+            row["n_links"] = len(links_of(level._shown)[0])
             row["mean_connectivity"] = network.connectivity.mean()
             row |= {"t_c": level.t_c, "cut": level.cut}
             if spectrum:

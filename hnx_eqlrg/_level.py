@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,19 @@ from ._convert import Origin
 from ._core.annotations import merged_annotations
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import values_by_row
-from ._core.network import Network, replaced, sides_of, sizes_of, summary_of
+from ._core.membership import expanded, id_index, originals
+from ._core.network import (
+    Network,
+    annotations_of,
+    replaced,
+    sides_of,
+    sizes_of,
+    summary_of,
+)
+from ._core.tree import side_named
+from ._display.names import Property
+from ._display.supernodes import supernode_table
+from ._errors import check_choice
 from ._linalg import spectrum
 from ._options import Aggregate
 
@@ -47,16 +60,25 @@ class Level:
 
     @property
     def _arrays(self) -> Network:
-        """This level without members and properties."""
+        """This level as diffusion sees it, without members and properties."""
         return self._hierarchy.network(self.index)
 
+    @property
+    def _shown(self) -> Network:
+        """The same rows as users see them: with arcs, if direction is kept."""
+        return self._hierarchy.shown(self.index)
+
     def _annotated(self) -> Network:
+        shown = self._shown
         if self.index == 0:
-            return self._arrays
-        annotations = merged_annotations(
-            self._hierarchy.base, self.assignment, self._aggregate
+            return shown
+        own = merged_annotations(
+            self._hierarchy.source, self.assignment, self._aggregate
         )
-        return replaced(self._arrays, annotations=annotations)
+        for row, given in self._hierarchy.given_properties(self.index).items():
+            own.nodes[row] = own.nodes.get(row, {}) | given
+        attributes = own.network | annotations_of(shown).network
+        return replaced(shown, annotations=replace(own, network=attributes))
 
     @cached_property
     def network(self) -> Any:
@@ -147,6 +169,126 @@ class Level:
         """Original time is `time_scale` times this level's own time (Eq. 6)."""
         return 1.0 if self._first is None else self.lambda_2 / self._first.lambda_2
 
+    def membership(self, kind: str | None = None) -> pd.Series:
+        """The supernode of each original node of one side.
+
+        Parameters
+        ----------
+        kind : {"vertex", "hyperedge", "node"}, optional
+            By default a hypergraph's vertices, or a graph's nodes.
+
+        Returns
+        -------
+        Series
+            Named ``supernode`` and indexed by original id, ready for
+            ``frame.join(membership, on=column)``. If the flow began with a coarse
+            network, the original ids are those in its ``eqlrg_members``.
+
+        See Also
+        --------
+        supernodes : A row for each group.
+        Flow.membership : Every level and both sides in one table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> eq.rg_flow(nx.barbell_graph(3, 0), n_nodes=2)[-1].membership().to_dict()
+        {0: 2, 1: 2, 2: 2, 3: 3, 4: 3, 5: 3}
+        """
+        base = self._hierarchy.base
+        ids, rows = originals(base, side_named(base, kind))
+        namesakes = self._hierarchy.namesakes(self.index)[self.assignment[rows]]
+        supernodes = id_index(base.ids[namesakes], "supernode")
+        return supernodes.to_series(index=id_index(ids, "id"))
+
+    def supernodes(
+        self,
+        kind: str | None = None,
+        label: Property | None = None,
+        by: Property | None = None,
+    ) -> pd.DataFrame:
+        """A table of one side's supernodes, the largest first.
+
+        Parameters
+        ----------
+        kind : {"vertex", "hyperedge", "node"}, optional
+            By default a hypergraph's vertices, or a graph's nodes.
+        label : name of a node property, or dict or Series by id, optional
+            What the nodes of level 0 are called. By default their ids.
+        by : name of a node property, or dict or Series by id, optional
+            A category of those nodes, to count in each supernode.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by the supernodes' ids, with these columns:
+
+            - ``size`` and ``share``: how many of the side's original nodes it holds.
+            - ``name``: your own label of the group, or the label that most members
+              have, or the words that set its members apart, or else two members.
+            - ``members``: the five best connected, and how many more there are.
+            - ``make_up``, with `by`: the five commonest values, with their counts.
+
+        See Also
+        --------
+        membership : The supernode of each original node.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> level = eq.rg_flow(nx.karate_club_graph(), rule="spectral", n_nodes=1)[-1]
+        >>> level.supernodes(by="club")["make_up"].tolist()
+        ['Officer (17); Mr. Hi (17)']
+        """
+        side = side_named(self._hierarchy.base, kind)
+        return supernode_table(self._hierarchy, self.index, side, label, by)
+
+    def expand(
+        self,
+        values: ArrayLike | Mapping[Any, Any] | pd.Series,
+        split: Literal["equally", "degree"] | None = None,
+        *,
+        kind: str | None = None,
+    ) -> pd.Series:
+        """Carry values from the supernodes to the original nodes.
+
+        Parameters
+        ----------
+        values : dict or Series by supernode id, or array in the order of `nodes`
+            For a hypergraph, they may cover one side or both. The members of a
+            supernode that is left out get NaN.
+        split : {"equally", "degree"}, optional
+            By default each member gets a copy, which suits labels and averages. An
+            amount, such as PageRank, is shared among the members: equally, or in
+            proportion to their weighted degrees at level 0. The total is kept.
+        kind : {"vertex", "hyperedge", "node"}, optional
+            The side that the values are for, where ids alone do not tell.
+
+        Returns
+        -------
+        Series
+            Indexed by original id, like `membership`. With values for both sides, an
+            id that is both a vertex and a hyperedge is written ``(kind, id)``.
+
+        See Also
+        --------
+        lift : Carry a state of diffusion, which is scaled by the masses.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> level = eq.custom_flow(nx.path_graph("abcd"), [[{"a", "b"}, {"c", "d"}]])[1]
+        >>> level.expand({"b": "left", "c": "right"}).tolist()
+        ['left', 'left', 'right', 'right']
+        >>> level.expand({"b": 3, "c": 6}, split="degree").to_dict()
+        {'a': 1.0, 'b': 2.0, 'c': 4.0, 'd': 2.0}
+        """
+        if split is not None:
+            check_choice("split", split, ("equally", "degree"))
+        base = self._hierarchy.base
+        side = None if kind is None else side_named(base, kind)
+        return expanded(base, self._arrays, self.assignment, values, split, side)
+
     def restrict(self, x: NodeValues) -> np.ndarray:
         """Carry a state from level 0 to this level (Eq. 4).
 
@@ -170,7 +312,7 @@ class Level:
 
         Member ``i`` gets ``sqrt(m_i / m)`` times its supernode's value, or in the
         binary scheme the value itself. To copy labels or scores to the members
-        unscaled, use ``values[level.assignment]``.
+        unscaled, use `expand`.
 
         Parameters
         ----------
@@ -198,4 +340,4 @@ class Level:
         return {name: value for name, value in vars(self).items() if name != "network"}
 
     def __repr__(self) -> str:
-        return f"<Level {self.index}: {summary_of(self._arrays)}>"
+        return f"<Level {self.index}: {summary_of(self._shown)}>"

@@ -64,8 +64,8 @@ def _separator(name: str, value: object) -> None:
         raise TypeError(f"{name} must be text, such as ';' or ','; got {value!r}.")
 
 
-class InputOptions(TypedDict, total=False):
-    """How a user's object becomes a network."""
+class _ColumnOptions(TypedDict, total=False):
+    """Where an object has its weights and ids."""
 
     weight: Annotated[
         Hashable | None,
@@ -83,6 +83,11 @@ class InputOptions(TypedDict, total=False):
     node_col: Annotated[
         Hashable, Option("nodes", "A DataFrame's column of vertex ids.")
     ]
+
+
+class _MeaningOptions(TypedDict, total=False):
+    """How to understand a network, be it an object or a file."""
+
     split: Annotated[
         str | None,
         Option(
@@ -97,6 +102,16 @@ class InputOptions(TypedDict, total=False):
         Option(
             False,
             "Treat a directed network as undirected. Opposite edges add up.",
+            check_flag,
+        ),
+    ]
+    keep_direction: Annotated[
+        bool,
+        Option(
+            False,
+            """Let diffusion ignore direction, but keep it in the result. This suits any
+            directed graph. An arc's weight is the sum of its members' arcs, times the
+            level's common factor.""",
             check_flag,
         ),
     ]
@@ -129,7 +144,29 @@ class InputOptions(TypedDict, total=False):
     ]
 
 
-class OutputOptions(TypedDict, total=False):
+class InputOptions(_ColumnOptions, _MeaningOptions, total=False):
+    """How a user's object becomes a network."""
+
+
+class _MembersOptions(TypedDict, total=False):
+    """The form of a supernode's list of members."""
+
+    members: Annotated[
+        MembersForm,
+        Option(
+            "tuple",
+            """Whether ``eqlrg_members`` is a ``"tuple"`` or ``"json"`` text. NetworkX's
+            own writers accept only the text. Either form is read back.""",
+            _one_of(*get_args(MembersForm)),
+        ),
+    ]
+
+
+class ReadOptions(_MeaningOptions, _MembersOptions, total=False):
+    """For a file, whose columns have options of their own."""
+
+
+class OutputOptions(_MembersOptions, total=False):
     """What the supernodes of a result carry."""
 
     aggregate: Annotated[
@@ -138,17 +175,9 @@ class OutputOptions(TypedDict, total=False):
             None,
             """For a node property, how to combine the values of a supernode's members.
             Use a function of a list, or ``"sum"``, ``"mean"``, ``"median"``, ``"min"``,
-            ``"max"``, ``"count"``, ``"nunique"``, ``"any"`` or ``"all"``. Other
-            properties are kept where all members agree.""",
-        ),
-    ]
-    members: Annotated[
-        MembersForm,
-        Option(
-            "tuple",
-            """Whether ``eqlrg_members`` is a ``"tuple"`` or ``"json"`` text. NetworkX's
-            own writers accept only the text. Either form is read back.""",
-            _one_of(*get_args(MembersForm)),
+            ``"max"``, ``"count"``, ``"nunique"``, ``"any"`` or ``"all"``. The mean
+            or median of positions is a position. Other properties are kept where all
+            members agree.""",
         ),
     ]
 

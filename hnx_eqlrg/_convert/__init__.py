@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.directed import in_equilibrium, without_direction
+from .._core.directed import in_equilibrium, with_direction
 from .._core.matrices import asymmetry, checked_matrix
 from .._core.network import (
     Network,
@@ -87,9 +87,7 @@ def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
     >>> eq.as_network(nx.path_graph(4))
     <Network: graph, 4 nodes, 3 edges>
     """
-    network = _converted(net, options)
-    if options["ignore_direction"]:
-        network = without_direction(network)
+    network = with_direction(_converted(net, options), options)
     network = with_sides(network, options["bipartite"])
     network = with_hyperedge_weights(network, options["hyperedge_weight"])
     return with_masses(network, options["mass"])

@@ -1,5 +1,6 @@
 """How members and users' properties pass to a coarser or smaller network."""
 
+import numbers
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -18,7 +19,12 @@ from .network import (
     members_of,
 )
 
+# The user's own label of a group, and the mark of the pool of small components.
+LABEL = "eqlrg_label"
+POOLED = "eqlrg_pooled"
+
 _REDUCTIONS = ("sum", "mean", "median", "min", "max", "count", "nunique", "any", "all")
+_BY_COORDINATE = ("mean", "median")
 
 
 def shared_properties(tables: Sequence[Properties]) -> Properties:
@@ -120,7 +126,7 @@ def _aggregated(tables: list[Properties], aggregate: Aggregate | None) -> Proper
     for name, how in (aggregate or {}).items():
         if values := [table[name] for table in tables if name in table]:
             try:
-                value = how(values) if callable(how) else pd.Series(values).agg(how)
+                value = how(values) if callable(how) else _reduced(values, how)
             except TypeError as error:
                 raise TypeError(
                     f"Cannot aggregate {name!r} by {how!r} ({str(error)[:80]}). Choose "
@@ -128,6 +134,25 @@ def _aggregated(tables: list[Properties], aggregate: Aggregate | None) -> Proper
                 ) from error
             result[name] = value.item() if isinstance(value, np.number) else value
     return result
+
+
+def _reduced(values: list[Any], how: str) -> Any:
+    if how not in _BY_COORDINATE or not all(map(_is_point, values)):
+        return pd.Series(values).agg(how)
+    if len(set(map(len, values))) > 1:
+        raise TypeError("its values have different numbers of coordinates")
+    point = getattr(np, how)(np.array(values), axis=0)
+    if isinstance(values[0], np.ndarray):
+        return point
+    return point.tolist() if isinstance(values[0], list) else tuple(point.tolist())
+
+
+def _is_point(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1 and value.dtype.kind in "iuf"
+    return isinstance(value, tuple | list) and all(
+        isinstance(coordinate, numbers.Real) for coordinate in value
+    )
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Direction: from rates to masses and equilibrium flows, or dropped on request."""
+"""Direction: from rates to masses and equilibrium flows, or dropped or set aside."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,14 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from .._errors import AccuracyError
+from .._options import InputOptions
 from .annotations import shared_properties
-from .arrays import entry_rows
+from .arrays import assemble, entry_rows, without_diagonal
 from .network import (
+    Annotations,
     Network,
     annotations_of,
     carries_mass,
     components_of,
     describe,
+    links_of,
     replaced,
 )
 from .stationary import stationary_state
@@ -28,7 +31,59 @@ DIRECTIONS = {
     "unspecified": [],
 }
 
+# The attribute of a directed graph whose diffusion ignores direction. It tells how two
+# opposite arcs make one link: by their "sum", or in the binary scheme their "max".
+KEPT = "eqlrg_keep_direction"
+
 _BALANCE_TOLERANCE = 1e-8
+
+
+def with_direction(network: Network, options: InputOptions) -> Network:
+    """The network as `ignore_direction` and `keep_direction` ask for it."""
+    if not options["keep_direction"]:
+        return without_direction(network) if options["ignore_direction"] else network
+    if options["ignore_direction"]:
+        raise ValueError(
+            "Pass keep_direction=True for a directed result or ignore_direction=True "
+            "for an undirected one, not both."
+        )
+    if _is_directed_hypergraph(network) or (
+        network.directed and options["bipartite"] is not None
+    ):
+        raise ValueError(
+            "keep_direction is for pairwise graphs: a link between two sides has one "
+            "weight for both directions. Pass ignore_direction=True instead."
+        )
+    if not network.directed:
+        return network
+    own = annotations_of(network)
+    marked = replace(own, network={KEPT: "sum"} | own.network)
+    return replaced(network, annotations=marked)
+
+
+def keeps_direction(network: Network) -> bool:
+    return bool(network.directed) and KEPT in annotations_of(network).network
+
+
+def diffusing(network: Network) -> Network:
+    """The network on which diffusion runs."""
+    return without_direction(network) if keeps_direction(network) else network
+
+
+def coarse_arcs(
+    source: Network, assignment: np.ndarray, level: Network, scheme: str
+) -> Network:
+    """A level with the arcs of `source` in place of its undirected links."""
+    tails, heads, weights = links_of(source)
+    size = level.n_nodes
+    arcs = assemble(assignment[heads], assignment[tails], weights, size, mirror=False)
+    if scheme == "binary":
+        arcs = without_diagonal(arcs)
+        arcs.data[:] = 1
+    else:
+        arcs.data *= size / source.n_nodes
+    marked = Annotations(network={KEPT: "max" if scheme == "binary" else "sum"})
+    return replaced(level, adjacency=arcs, directed=True, annotations=marked)
 
 
 def in_equilibrium(
@@ -37,8 +92,8 @@ def in_equilibrium(
     """The network with its stationary state as masses and its flows as weights.
 
     Each component keeps its share of the nodes as its share of the mass.
-    Undirected networks are in that form already. A directed graph that `check` would
-    refuse is refused before the work.
+    Undirected networks are in that form already, and one that keeps its direction
+    diffuses like them. A graph that `check` would refuse is refused before the work.
     """
     if _is_directed_hypergraph(network):
         raise ValueError(
@@ -46,7 +101,7 @@ def in_equilibrium(
             "directed form for hypergraphs. Pass ignore_direction=True to treat it as "
             "undirected."
         )
-    if not network.directed:
+    if not network.directed or keeps_direction(network):
         return network
     components = _strong_components(network)
     if check:
@@ -56,7 +111,8 @@ def in_equilibrium(
             raise ValueError(
                 "A directed graph that carries masses has equilibrium flows as its "
                 f"weights, but inflow and outflow differ at {describe(network, row)}. "
-                "Remove the property eqlrg_mass to have the weights read as rates."
+                "Pass keep_direction=True to let diffusion ignore direction, or remove "
+                "the property eqlrg_mass to have the weights read as rates."
             )
         return network
     mass = stationary_state(network.adjacency, components)
@@ -66,8 +122,8 @@ def in_equilibrium(
     if not smallest >= np.finfo(float).tiny or _unbalanced(flows) is not None:
         raise AccuracyError(
             "The stationary state of this directed graph spans more orders of "
-            "magnitude than a float holds. Remove the nodes that are almost never "
-            "reached, or pass ignore_direction=True."
+            "magnitude than a float holds. Pass keep_direction=True or "
+            "ignore_direction=True, or remove the nodes that are almost never reached."
         )
     return replaced(network, adjacency=flows, mass=mass)
 
@@ -82,12 +138,14 @@ def without_direction(network: Network) -> Network:
             )
             for key, values in own.links.items()
         }
-        adjacency = network.adjacency + network.adjacency.T
+        attributes, arcs = dict(own.network), network.adjacency
+        is_binary = attributes.pop(KEPT, "sum") == "max"
+        adjacency = arcs.maximum(arcs.T) if is_binary else arcs + arcs.T
         return replaced(
             network,
             adjacency=adjacency.tocsr(),
             directed=False,
-            annotations=replace(own, links=links),
+            annotations=replace(own, links=links, network=attributes),
         )
     if not _is_directed_hypergraph(network):
         return network
@@ -114,9 +172,10 @@ def _strong_components(network: Network) -> np.ndarray:
         raise ValueError(
             "Each component of a directed graph must be strongly connected, but no "
             f"path leads back along the edge {source!r} -> {target!r}. "
-            "Use largest_component(net) first, which keeps "
+            "Pass keep_direction=True for a directed result whose diffusion ignores "
+            "direction. Or use largest_component(net) first, which keeps "
             f"{np.bincount(components).max():,} of the {network.n_nodes:,} nodes, or "
-            "pass ignore_direction=True."
+            "pass ignore_direction=True for an undirected result."
         )
     return components
 

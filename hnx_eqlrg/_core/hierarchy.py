@@ -1,13 +1,16 @@
 """A flow stored compactly: its input and one partition per step."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .annotations import shared_properties
 from .coarsen import Partition, coarsen
-from .network import Network
+from .directed import coarse_arcs, diffusing, keeps_direction
+from .network import Network, Properties
 
 
 class Step(NamedTuple):
@@ -18,6 +21,8 @@ class Step(NamedTuple):
     cut: float = math.nan
     rule: str | None = None
     engine: str | None = None
+    # What the step says of its supernodes, by their rows: a label, or that it pooled.
+    properties: dict[int, Properties] | None = None
 
 
 class Hierarchy:
@@ -25,17 +30,21 @@ class Hierarchy:
 
     Levels together hold tens of times the links of the input, and replaying a
     step costs little beside finding it. The replay is exact to the last bit.
+
+    `source` is level 0 as users see it, and `base` as diffusion does. They differ only
+    for a graph that keeps its direction.
     """
 
-    def __init__(self, base: Network, steps: Sequence[Step], scheme: str) -> None:
-        self.base = base
+    def __init__(self, source: Network, steps: Sequence[Step], scheme: str) -> None:
+        self.source = source
+        self.base = base = diffusing(source)
         self.steps = tuple(steps)
         self.scheme = scheme
         self._last_network = 0, base
         self._last_assignment = 0, np.arange(base.n_nodes, dtype=np.int32)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.base, self.steps, self.scheme)
+        return type(self), (self.source, self.steps, self.scheme)
 
     def n_nodes(self, index: int) -> int:
         return (
@@ -65,3 +74,37 @@ class Hierarchy:
             assignment = step.partition.parent[assignment]
         self._last_assignment = index, assignment
         return assignment.astype(np.intp)
+
+    def namesakes(self, index: int) -> np.ndarray:
+        """For each row of level `index`, the row of level 0 whose id it has."""
+        rows = np.arange(self.base.n_nodes)
+        for step in self.steps[:index]:
+            rows = rows[step.partition.namesake]
+        return rows
+
+    def shown(self, index: int) -> Network:
+        """Level `index` as users see it: with its arcs, if direction is kept."""
+        if index == 0:
+            return self.source
+        if not keeps_direction(self.source):
+            return self.network(index)
+        return coarse_arcs(
+            self.source, self.assignment(index), self.network(index), self.scheme
+        )
+
+    def given_properties(self, index: int) -> dict[int, Properties]:
+        """What the steps said of level `index`'s rows, where all members agree."""
+        given: dict[int, Properties] = {}
+        for step in self.steps[:index]:
+            parent, merged = step.partition.parent, defaultdict(list)
+            for row, own in given.items():
+                merged[int(parent[row])].append(own)
+            counts = np.bincount(parent)
+            given = {
+                row: shared_properties(tables)
+                for row, tables in merged.items()
+                if len(tables) == counts[row]
+            }
+            for row, own in (step.properties or {}).items():
+                given[row] = given.get(row, {}) | own
+        return {row: own for row, own in given.items() if own}

@@ -48,11 +48,17 @@ def node_keys(network: Network) -> list[Hashable]:
     ]
 
 
-def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
-    """Each row's group (0, 1, 2, ...). Nodes that are not listed stay alone."""
+def labels_of_groups(
+    network: Network, groups: Any
+) -> tuple[np.ndarray, dict[int, Hashable]]:
+    """Each row's group (0, 1, 2, ...), and the user's label of one row in each.
+
+    Nodes that are not listed stay alone.
+    """
     find, sides = RowFinder(network), sides_of(network)
+    own_labels = {}
     if isinstance(groups, Mapping | pd.Series):
-        by_label: dict[Hashable, list[Hashable]] = {}
+        by_label: dict[tuple[int, Hashable], list[Hashable]] = {}
         for key, label in groups.items():
             if not isinstance(label, Hashable) or pd.isna(label) is True:
                 raise ValueError(
@@ -62,6 +68,7 @@ def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
             # One label may serve a group of vertices and one of hyperedges.
             by_label.setdefault((sides[find(key)], label), []).append(key)
         groups = by_label.values()
+        own_labels = {find(keys[0]): label for (_, label), keys in by_label.items()}
     if isinstance(groups, str) or not isinstance(groups, Iterable):
         raise TypeError(
             f"groups must be a list of groups of ids, or a dict from id to label; "
@@ -71,7 +78,11 @@ def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
     count = 0
     for group in groups:
         if isinstance(group, str | bytes) or not isinstance(group, Iterable):
-            raise TypeError(f"Each group must be a collection of ids; got {group!r}.")
+            raise TypeError(
+                f"Each group must be a collection of ids; got {group!r}. If these are "
+                "labels, say whose they are: pass a dict such as dict(zip(ids, labels))"
+                ", or a Series indexed by id."
+            )
         rows = np.array(sorted({find(key) for key in group}), dtype=np.intp)
         if not rows.size:
             continue
@@ -88,7 +99,7 @@ def labels_of_groups(network: Network, groups: Any) -> np.ndarray:
         count += 1
     alone = labels < 0
     labels[alone] = count + np.arange(alone.sum())
-    return labels
+    return labels, own_labels
 
 
 def values_by_row(network: Network, values: Any) -> np.ndarray:

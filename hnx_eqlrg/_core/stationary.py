@@ -109,7 +109,8 @@ def _core_state(rates: sparse.csr_array) -> np.ndarray:
     if not fits:
         raise MemoryError(
             "Out of memory for the stationary state of this directed graph, whose "
-            "parts are only weakly linked. Take one, or pass ignore_direction=True."
+            "parts are only weakly linked. Pass keep_direction=True or "
+            "ignore_direction=True, or take one part."
         )
     return _eliminated(rates[order][:, order], reach)[position]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import warn
 from .arrays import checked_numbers, entry_rows
+from .directed import keeps_direction, without_direction
 from .network import Network, annotations_of, carries_mass, describe, replaced, sides_of
 
 # On each hyperedge, the property that its incidences were multiplied by. All members
@@ -59,12 +60,15 @@ def with_masses(network: Network, name: Hashable | None) -> Network:
     """The masses of a property or of a random walk, unless the network has its own."""
     if name is None or carries_mass(network) or not network.n_nodes:
         return network
+    if keeps_direction(network):
+        mass = with_masses(without_direction(network), name).mass
+        return replaced(network, mass=mass)
     if name == "degree":
         return _random_walk(network)
     if network.directed:
         raise ValueError(
             "The masses of a directed graph are its stationary state. Omit mass, use "
-            "mass='degree', or pass ignore_direction=True."
+            "mass='degree', or pass keep_direction=True or ignore_direction=True."
         )
     nodes, sides = annotations_of(network).nodes, sides_of(network)
     having = {sides[row] for row, own in nodes.items() if name in own}

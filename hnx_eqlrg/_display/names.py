@@ -1,5 +1,7 @@
 """What nodes and supernodes are called."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -12,6 +14,15 @@ from .._core.network import Network, annotations_of
 
 # The name of a node property, or its values by id.
 Property: TypeAlias = Hashable | Mapping[Any, object] | pd.Series
+
+# A word starts with a letter. Tags in square brackets classify rather than describe.
+_WORD = re.compile(r"\[[^]]*\]|([^\W\d_][^\W_]{2,})")
+_WORDS_IN_A_NAME = 3
+# A word that fewer members share is there by chance.
+_FEWEST_WITH_A_WORD = 4
+_MEMBER_WIDTH = 40
+# The share of a group that one word of its name, and all of them, must describe.
+_ONE_WORD, _ALL_WORDS = 0.1, 1 / 3
 
 
 def property_values(
@@ -54,6 +65,61 @@ def group_name(members: Sequence[str] | np.ndarray, width: int) -> str:
     common, count = Counter(members).most_common(1)[0]
     name = shortened(common if 2 * count > len(members) else members[0], width)
     return f"{name} +{len(members) - 1:,}" if len(members) > 1 else name
+
+
+def describing_names(groups: Sequence[Sequence[str]]) -> list[str]:
+    """A name for each group, from its members' names with the leading ones first.
+
+    It is the name that most members have, or else the words that set them apart from
+    the other groups, or else the first two members and how many more there are.
+    """
+    words = {name: _words(name) for members in groups for name in members}
+    everywhere = Counter(w for members in groups for m in members for w in words[m])
+    total = sum(map(len, groups))
+    names = []
+    for members in groups:
+        common, count = Counter(members).most_common(1)[0]
+        if 2 * count > len(members):
+            names.append(common)
+        elif telling := _telling_words([words[m] for m in members], everywhere, total):
+            names.append(" / ".join(telling))
+        else:
+            first = list(dict.fromkeys(members))[:2]
+            more = sum(member not in first for member in members)
+            listed = ", ".join(shortened(name, _MEMBER_WIDTH) for name in first)
+            names.append(f"{listed} and {more:,} more" if more else listed)
+    return names
+
+
+def _words(name: str) -> dict[str, str]:
+    """The words of a name as they are written, by their lower-case singular."""
+    return {w.casefold().removesuffix("s"): w for w in _WORD.findall(name) if w}
+
+
+def _telling_words(
+    members: list[dict[str, str]], everywhere: Counter[str], total: int
+) -> list[str]:
+    """Words that are frequent here and rare elsewhere, each for further members."""
+    here = Counter(word for member in members for word in member)
+    surprise = {
+        word: math.log(count / len(members) * total / everywhere[word])
+        for word, count in here.items()
+    }
+    chosen, left = [], members
+    for _ in range(_WORDS_IN_A_NAME):
+        counts = Counter(word for member in left for word in member)
+        scores = {
+            word: count * surprise[word]
+            for word, count in counts.items()
+            if count >= max(_FEWEST_WITH_A_WORD, _ONE_WORD * len(members))
+            and surprise[word] > math.log(2)
+        }
+        if not scores:
+            break
+        best = max(scores, key=scores.__getitem__)
+        chosen.append(next(member[best] for member in left if best in member))
+        left = [member for member in left if best not in member]
+    return chosen if len(left) <= (1 - _ALL_WORDS) * len(members) else []
 
 
 def shortened(text: str, width: int) -> str:

@@ -1,4 +1,4 @@
-"""A saved flow: a zip archive of `flow.json` and raw arrays; see docs/files.md."""
+"""A saved flow: a zip archive of `flow.json` and arrays; see docs/saved-flows.md."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from scipy import sparse
 from .._convert import Origin, values
 from .._core.annotations import check_aggregate
 from .._core.coarsen import Partition
-from .._core.directed import in_equilibrium
+from .._core.directed import in_equilibrium, keeps_direction
 from .._core.hierarchy import Hierarchy, Step
 from .._core.ids import object_array
 from .._core.network import (
@@ -26,11 +26,11 @@ from .._core.network import (
     sides_of,
     vertex_count,
 )
-from .._options import SCHEMES
+from .._options import SCHEMES, FlowOptions, declared
 from .._runtime.atomic_files import atomic_write
 from .parsing.streams import DAMAGE, check_size
 
-VERSION = 2
+VERSION = 3
 
 _FORMAT = "hnx-eqlrg flow"
 _HEADER = "flow.json"
@@ -45,7 +45,7 @@ def save(
             "A flow whose aggregate holds a function cannot be saved without pickle. "
             "Use a name such as 'sum', or write a level's network instead."
         )
-    base, own = hierarchy.base, annotations_of(hierarchy.base)
+    base, own = hierarchy.source, annotations_of(hierarchy.source)
     header = {
         "format": _FORMAT,
         "version": VERSION,
@@ -54,10 +54,7 @@ def save(
         "directed": bool(base.directed),
         "n_vertices": vertex_count(base),
         "has_mass": carries_mass(base),
-        "steps": [
-            {"t_c": float(t_c), "cut": float(cut), "rule": rule, "engine": engine}
-            for _, t_c, cut, rule, engine in hierarchy.steps
-        ],
+        "steps": [_record(step) for step in hierarchy.steps],
         "ids": base.ids.tolist(),
         "members": [[row, list(members)] for row, members in own.members.items()],
         "nodes": [[row, properties] for row, properties in own.nodes.items()],
@@ -81,6 +78,16 @@ def save(
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
 
 
+def _record(step: Step) -> dict[str, Any]:
+    return {
+        "t_c": float(step.t_c),
+        "cut": float(step.cut),
+        "rule": step.rule,
+        "engine": step.engine,
+        "properties": [[row, own] for row, own in (step.properties or {}).items()],
+    }
+
+
 def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]:
     with path.open("rb") as file:
         with _as_damage():
@@ -99,6 +106,7 @@ def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]
             if header["version"] == 1:
                 header = _from_version_1(header)
             hierarchy, parameters = _hierarchy(archive, header), header["parameters"]
+            _check_parameters(parameters, header["version"])
             check_aggregate(hierarchy.base, parameters["aggregate"])
             return hierarchy, Origin(**header["origin"]), parameters
 
@@ -114,6 +122,19 @@ def _as_damage() -> Iterator[None]:
             f"This is not a saved flow, or it is damaged or cut short ({cause}). "
             "Copy it again; to read a network, use read."
         ) from None
+
+
+def _check_parameters(parameters: dict[str, Any], version: int) -> None:
+    """Refuse what the function that made the flow would have refused."""
+    # Version 2 was written when any value could stand for True or False.
+    if version == 2 and "ignore_direction" in parameters:
+        parameters["ignore_direction"] = bool(parameters["ignore_direction"])
+    options = declared(FlowOptions)
+    for name, value in parameters.items():
+        _require(name in options, f"parameter {name!r}")
+        _, option = options[name]
+        if option.check and value is not option.default:
+            option.check(name, value)
 
 
 def _from_version_1(header: dict[str, Any]) -> dict[str, Any]:
@@ -164,8 +185,8 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
         ),
     )
     # A directed flow starts from its equilibrium, which this checks.
-    _require(carries_mass(base) or not base.directed, "mass")
-    if base.directed:
+    if base.directed and not keeps_direction(base):
+        _require(carries_mass(base), "mass")
         in_equilibrium(base)
     steps, sides = [], sides_of(base)
     for number, record in enumerate(header["steps"]):
@@ -175,7 +196,13 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
         _require((parent[namesake] == np.arange(len(namesake))).all(), f"step {number}")
         _require((np.diff(namesake) > 0).all(), f"step {number}")
         _require((sides[namesake][parent] == sides).all(), f"step {number}")
-        step = Step(Partition(parent, namesake), **record)
+        properties = dict(record.pop("properties", ()))
+        for row, own in properties.items():
+            is_row = isinstance(row, int) and 0 <= row < len(namesake)
+            _require(is_row and isinstance(own, dict), f"step {number}")
+        step = Step(
+            Partition(parent, namesake), properties=properties or None, **record
+        )
         _require(not (step.t_c <= 0 or step.cut < 0), f"step {number}")
         _require(isinstance(step.rule, str | None), f"step {number}")
         _require(isinstance(step.engine, str | None), f"step {number}")

@@ -1,0 +1,73 @@
+"""The table of a level's supernodes."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from .._core.annotations import LABEL, POOLED
+from .._core.hierarchy import Hierarchy
+from .._core.membership import id_index
+from .._core.network import Network, sides_of, sizes_of
+from .names import Property, describing_names, node_names, property_values
+
+_LEADING = 5
+
+
+def supernode_table(
+    hierarchy: Hierarchy,
+    index: int,
+    side: int,
+    label: Property | None,
+    by: Property | None,
+) -> pd.DataFrame:
+    """What `Level.supernodes` returns."""
+    base, assignment = hierarchy.base, hierarchy.assignment(index)
+    sizes = sizes_of(base)
+    groups = _groups(base, assignment, side)
+    names = node_names(base, label)
+    members = [names[rows].tolist() for rows in groups]
+    supernodes = np.array([assignment[rows[0]] for rows in groups], dtype=np.intp)
+    totals = np.bincount(assignment, sizes)[supernodes].astype(np.int64)
+    titles = describing_names(members)
+    given = hierarchy.given_properties(index)
+    for position, row in enumerate(supernodes.tolist()):
+        own = given.get(row, {})
+        if own.get(POOLED):
+            titles[position] = "Small components"
+        elif LABEL in own and label is None:
+            titles[position] = str(own[LABEL])
+    table = pd.DataFrame(
+        {
+            "size": totals,
+            "share": totals / totals.sum(),
+            "name": titles,
+            "members": [_listed(own) for own in members],
+        },
+        index=id_index(base.ids[hierarchy.namesakes(index)[supernodes]], "supernode"),
+    )
+    if by is not None:
+        values = property_values(base, "by", by)
+        table["make_up"] = [_make_up(values, rows, sizes) for rows in groups]
+    return table.iloc[np.argsort(-totals, kind="stable")]
+
+
+def _groups(base: Network, assignment: np.ndarray, side: int) -> list[np.ndarray]:
+    """The rows in each supernode of a side, the best connected first."""
+    rows = np.flatnonzero(sides_of(base) == side)
+    rows = rows[np.lexsort((-base.connectivity[rows], assignment[rows]))]
+    starts = np.flatnonzero(np.diff(assignment[rows], prepend=-1))
+    return np.split(rows, starts)[1:]
+
+
+def _listed(items: list[str]) -> str:
+    text = "; ".join(items[:_LEADING])
+    return f"{text}; +{len(items) - _LEADING:,}" if len(items) > _LEADING else text
+
+
+def _make_up(values: Mapping[int, object], rows: np.ndarray, sizes: np.ndarray) -> str:
+    counts: Counter[str] = Counter()
+    for row in rows.tolist():
+        counts[str(values.get(row, "no value"))] += int(sizes[row])
+    return _listed([f"{value} ({count:,})" for value, count in counts.most_common()])
