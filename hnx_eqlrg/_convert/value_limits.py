@@ -6,6 +6,7 @@ import fractions
 import re
 from collections.abc import Iterator
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -28,16 +29,19 @@ _PADDING = 2**26
 
 def to_array(parts: list[Any]) -> Any:
     """An array, or a scalar: indexing an array without axes by () gives one."""
-    name, content = parts
+    name, content, *shape = parts
     if not _DTYPE.fullmatch(name):
         raise ValueError(name)
     dtype = np.dtype("T" if name.startswith("String") else name)
+    if shape and dtype.kind == "O":
+        return np.fromiter(content, dtype).reshape(*shape)
     items = [] if dtype.kind == "O" else list(_leaves(content))
     if not all(isinstance(item, _ITEMS[dtype.kind]) for item in items):
         raise TypeError(name)
     if dtype.kind in "SUV":
         dtype = _affordable(dtype, [len(item) for item in items] or [0])
-    return np.array(content, dtype=dtype)[()]
+    array = np.array(content, dtype=dtype)
+    return array.reshape(*shape) if shape else array[()]
 
 
 def to_decimal(text: str) -> decimal.Decimal:
@@ -56,7 +60,8 @@ def to_fraction(parts: list[Any]) -> fractions.Fraction:
 def to_timestamp(parts: list[Any]) -> pd.Timestamp:
     text, zone = parts
     time = pd.Timestamp(str.strip(text))
-    if zone and zone.startswith("dateutil/"):  # pandas would open any path after it.
+    # pandas would open any path that follows "dateutil/".
+    if not isinstance(zone, str | ZoneInfo | None) or str(zone).startswith("dateutil/"):
         raise ValueError(zone)
     return time.tz_convert(zone) if zone else time
 

@@ -11,7 +11,9 @@ import math
 import re
 import uuid
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -23,8 +25,45 @@ MAX_DEPTH = 100
 _TAG = "eqlrg:"
 
 
-def _zone(time: pd.Timestamp) -> str | None:
-    return getattr(time.tzinfo, "key", None) or getattr(time.tzinfo, "zone", None)
+_Time = TypeVar("_Time", dt.time, dt.datetime)
+_CONTAINERS = ("tuple", "frozenset", "set", "dict")
+_FAILURES = (
+    LookupError,
+    TypeError,
+    ValueError,
+    ArithmeticError,
+    AttributeError,
+    OSError,
+)
+# JSON would join the two halves into one character.
+_SURROGATE_PAIR = re.compile("[\ud800-\udbff][\udc00-\udfff]")
+
+
+def _time_parts(time: _Time) -> str | list[Any]:
+    """ISO text holds an offset, but neither a zone's name nor a repeated hour."""
+    if isinstance(time.tzinfo, ZoneInfo) and time.tzinfo.key:
+        return [time.replace(tzinfo=None).isoformat(), time.tzinfo.key, time.fold]
+    return [time.isoformat(), None, 1] if time.fold else time.isoformat()
+
+
+def _to_time(kind: type[_Time], parts: str | list[Any]) -> _Time:
+    text, zone, fold = (parts, None, 0) if isinstance(parts, str) else parts
+    time = kind.fromisoformat(text)
+    return time.replace(tzinfo=ZoneInfo(zone) if zone else time.tzinfo, fold=fold)
+
+
+def _timestamp_parts(time: pd.Timestamp) -> list[Any]:
+    if isinstance(time.tzinfo, ZoneInfo) and time.tzinfo.key:
+        # pandas cannot parse the offsets of the 19th century, which have seconds.
+        return [time.tz_convert("UTC").isoformat(), time.tzinfo]
+    return [time.isoformat(), getattr(time.tzinfo, "zone", None)]  # As pytz names it.
+
+
+def _array_parts(array: np.ndarray) -> list[Any]:
+    """The shape is stated where nested lists would not tell it."""
+    if array.dtype.kind == "O" or 0 in array.shape[:-1]:
+        return [array.dtype.str, array.ravel().tolist(), list(array.shape)]
+    return [array.dtype.str, array.tolist()]
 
 
 # By name: the type, how to take a value apart, and how to put it together.
@@ -37,8 +76,9 @@ _CODECS: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "complex": (complex, repr, complex),
     "bytes": (bytes, bytes.hex, bytes.fromhex),
     "date": (dt.date, dt.date.isoformat, dt.date.fromisoformat),
-    "time": (dt.time, dt.time.isoformat, dt.time.fromisoformat),
-    "datetime": (dt.datetime, dt.datetime.isoformat, dt.datetime.fromisoformat),
+    "time": (dt.time, _time_parts, partial(_to_time, dt.time)),
+    "datetime": (dt.datetime, _time_parts, partial(_to_time, dt.datetime)),
+    "zone": (ZoneInfo, lambda v: v.key, ZoneInfo),
     "timedelta": (
         dt.timedelta,
         lambda v: [v.days, v.seconds, v.microseconds],
@@ -47,34 +87,37 @@ _CODECS: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "decimal": (decimal.Decimal, str, value_limits.to_decimal),
     "fraction": (
         fractions.Fraction,
-        lambda v: [v.numerator, v.denominator],
+        lambda v: [int(v.numerator), int(v.denominator)],
         value_limits.to_fraction,
     ),
     "uuid": (uuid.UUID, str, uuid.UUID),
-    "pandas.Timestamp": (
-        pd.Timestamp,
-        lambda v: [v.isoformat(), _zone(v)],
-        value_limits.to_timestamp,
+    "pandas.Timestamp": (pd.Timestamp, _timestamp_parts, value_limits.to_timestamp),
+    "pandas.Timedelta": (
+        pd.Timedelta,
+        lambda v: v.value if v.unit == "ns" else v.asm8,
+        pd.Timedelta,
     ),
-    "pandas.Timedelta": (pd.Timedelta, lambda v: v.value, pd.Timedelta),
     "pandas.NA": (type(pd.NA), lambda _: None, lambda _: pd.NA),
     "pandas.NaT": (type(pd.NaT), lambda _: None, lambda _: pd.NaT),
-    "numpy": (np.ndarray, lambda v: [v.dtype.str, v.tolist()], value_limits.to_array),
+    "numpy": (np.ndarray, _array_parts, value_limits.to_array),
 }
 _NAMES = {kind: name for name, (kind, _, _) in _CODECS.items()}
 
 
 def encode(value: Any, *, for_others: bool = False, depth: int = 0) -> Any:
-    """What `json.dumps` takes. `for_others` turns NumPy's numbers into plain ones."""
+    """What `json.dumps` takes, and `decode` makes an equal value of, or a TypeError.
+
+    `for_others` turns NumPy's numbers into plain ones.
+    """
     check_depth(depth)
-    if for_others and isinstance(value, np.number | np.bool_ | np.str_):
+    if for_others and isinstance(value, np.generic) and value.dtype.kind in "biufcU":
         value = value.item()
     kind = np.ndarray if isinstance(value, np.generic) else type(value)
-    if (
-        value is None
-        or kind in (str, int, bool)
-        or (kind is float and math.isfinite(value))
-    ):
+    if value is None or kind in (int, bool) or (kind is float and math.isfinite(value)):
+        return value
+    if kind is str:
+        if not value.isascii() and _SURROGATE_PAIR.search(value):
+            raise _unwritable(value)
         return value
 
     def inner(part: Any) -> Any:
@@ -83,14 +126,38 @@ def encode(value: Any, *, for_others: bool = False, depth: int = 0) -> Any:
     if kind is list:
         return [inner(item) for item in value]
     if kind is dict and all(type(k) is str and not k.startswith(_TAG) for k in value):
-        return {key: inner(item) for key, item in value.items()}
+        return {inner(key): inner(item) for key, item in value.items()}
     if kind not in _NAMES:
-        raise TypeError(
-            f"Cannot write {value!r}, of type {kind.__name__}. Convert it to text, a "
-            "number, a date or a tuple of those, or remove it."
-        )
-    name = _NAMES[kind]
-    return {_TAG + name: inner(_CODECS[name][1](value))}
+        raise _unwritable(value)
+    return {_TAG + _NAMES[kind]: inner(_checked_parts(value, _NAMES[kind]))}
+
+
+def _checked_parts(value: Any, name: str) -> Any:
+    """Take a value apart, and see that the parts make it again."""
+    _, take_apart, put_together = _CODECS[name]
+    try:
+        parts = take_apart(value)
+        if name in _CONTAINERS or _is_same(value, put_together(parts)):
+            return parts
+    except (*_FAILURES, NotImplementedError):
+        pass
+    raise _unwritable(value)
+
+
+def _is_same(value: Any, copy: Any) -> bool:
+    if not isinstance(value, np.ndarray | np.generic):
+        return repr(value) == repr(copy) or value == copy  # NaN is unequal to itself.
+    if value.dtype.kind == "O":  # Its items are checked in their turn.
+        return True
+    return np.array_equal(value, copy, equal_nan=value.dtype.kind in "fcmM")
+
+
+def _unwritable(value: object) -> TypeError:
+    return TypeError(
+        f"Cannot write {ascii(value)[:80]}, of type {type(value).__name__}, so that it "
+        "reads back the same. Convert it to text, a number, a date or a tuple of "
+        "those, or remove it."
+    )
 
 
 def decode(value: Any, depth: int = 0) -> Any:
@@ -110,7 +177,7 @@ def decode(value: Any, depth: int = 0) -> Any:
             f"{str(value)[:80]} is too large for what it holds, or beyond the limit of "
             "its type. Correct it, or remove it."
         ) from None
-    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
+    except _FAILURES:
         raise ValueError(f"{str(value)[:80]} is not a valid typed value.") from None
 
 
