@@ -142,6 +142,7 @@ def test_thousands_are_told_from_the_other_cells(read):
     assert read(text).incidence.data.tolist() == [1234, 1000.5]
 
 
+@pytest.mark.filterwarnings("ignore:Every hyperedge has one member")
 @settings(max_examples=60)
 @given(
     st.lists(
@@ -159,6 +160,7 @@ def test_any_text_reads_back_unchanged(tmp_path_factory, ids, name):
     assert_same(eq.read(path, as_network=True), table)
 
 
+@pytest.mark.filterwarnings("ignore:Every hyperedge has one member")
 def test_formulas_stay_text(tmp_path):
     table = pd.DataFrame(
         {"edges": ["=1+1", "@x"], "nodes": ["-a", "+b"], "note": "=A1"}
@@ -382,3 +384,50 @@ def test_bad_matrix_names_the_place(read):
         read(",p,q\na,1,2\nb,3")
     with pytest.warns(UserWarning, match="'Total' holds the totals"):
         read(",p,q\na,1,2\nb,3,0\nTotal,4,2\n")
+
+
+PAPERS = {"p": ["Ann", "Bo Li"], "q": ["Bo Li", "Cy", "Di"], "r": ["Di"]}
+BY_ROW = dict(enumerate(PAPERS.values()))
+AUTHORS = "paper,authors\np,Ann; Bo Li\nq,Bo Li;Cy ;Di;\nr,Di\n"
+NAMED = {"edge_col": "paper", "node_col": "authors"}
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (AUTHORS, NAMED, PAPERS),
+        (AUTHORS, {"edge_col": "paper"}, PAPERS),
+        (AUTHORS, {"node_col": "authors"}, BY_ROW),
+        (AUTHORS, {}, BY_ROW),
+        ("Our papers\n" + AUTHORS + "% the end\n", {}, BY_ROW),
+        (AUTHORS.replace("paper", "edge"), {}, PAPERS),
+        (AUTHORS.partition("\n")[2], {"edge_col": 0, "node_col": 1}, PAPERS),
+        ("Ann;Bo Li\nBo Li;Cy;Di\nDi\n", {"node_col": 0}, BY_ROW),
+        ("authors\nAnn;Bo Li\nBo Li;Cy;Di\nDi\n", {"node_col": "authors"}, BY_ROW),
+        (AUTHORS.translate({44: ";", 59: ","}), {"split": ","}, BY_ROW),
+        ("edge,node\np,Sandy and Bo\n", {"split": " and "}, {"p": ["Sandy", "Bo"]}),
+        (AUTHORS + "s,\n", NAMED, PAPERS | {"s": []}),
+        ("edge,node,weight\np,a;b,2\np,b,1\n", {}, {"p": {"a": 2, "b": 3}}),
+    ],
+)
+def test_cell_of_several_members_is_split(read, text, options, expected):
+    assert_same(read(text, **{"split": ";"} | options), expected)
+
+
+def test_split_in_a_workbook_gives_the_other_columns_to_the_hyperedges(tmp_path):
+    table = pd.read_csv(io.StringIO(AUTHORS))
+    table.to_excel(tmp_path / "a.xlsx", index=False, startrow=1)
+    found = eq.read(tmp_path / "a.xlsx", split=";")
+    assert found.incidence_dict == BY_ROW
+    assert [found.edges[k].paper for k in BY_ROW] == list(PAPERS)
+
+
+def test_cell_that_is_not_split_says_so(read):
+    with pytest.warns(UserWarning, match=r"one member.*split=';'"):
+        read(AUTHORS, **NAMED)
+    with pytest.raises(ValueError, match=r"all hold ';'.*node_col"):
+        read("title,authors\nA; or B,Ann;Bo\n", split=";")
+    with pytest.raises(ValueError, match="these are pairwise edges"):
+        read("source,target\na,b;c\n", split=";")
+    with pytest.raises(ValueError, match="split does not apply to the pajek"):
+        read("*Vertices 1\n", "a.net", split=";")

@@ -45,7 +45,7 @@ def _root(tag: str) -> Callable[[str], object]:
 
 
 _CELLS = "encoding delimiter decimal comments directed"
-_COLUMNS = "edge_col node_col source_col target_col weight"
+_COLUMNS = "edge_col node_col source_col target_col weight split"
 _ROWS = "graph hypergraph ids weights direction links"
 _ALL = "ids types weights direction isolated masses nodes links"
 

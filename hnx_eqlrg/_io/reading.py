@@ -8,13 +8,22 @@ from typing import Any
 from .. import _convert
 from .._convert.build import NETWORK_TYPE
 from .._core.network import Network, annotations_of
-from .._errors import check_choice, check_count, check_switch, warn
+from .._errors import warn
 from .._options import MembersForm
 from .format_table import FORMATS, format_in, naming
 from .parsing.source import Source
 from .parsing.streams import MAX_BYTES
 
-_OPTIONAL = ("directed", "encoding", "delimiter", "decimal", "comments", "sheet")
+_OPTIONAL = (
+    "split",
+    "directed",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "comments",
+    "sheet",
+    "network",
+)
 
 
 def read(
@@ -27,6 +36,7 @@ def read(
     node_col: str | int | None = None,
     source_col: str | int | None = None,
     target_col: str | int | None = None,
+    split: str | None = None,
     directed: bool | None = None,
     ignore_direction: bool = False,
     mass: Hashable | None = None,
@@ -38,6 +48,7 @@ def read(
     decimal: str | None = None,
     comments: bool | None = None,
     sheet: str | None = None,
+    network: str | int | None = None,
     max_bytes: int = MAX_BYTES,
 ) -> Any:
     """Read a hypergraph or graph from a file, which may be gzip, bzip2 or xz.
@@ -88,22 +99,9 @@ def read(
         If the content is invalid or ambiguous, with the place and the cause.
     """
     path = Path(path)
-    check_count("max_bytes", max_bytes, 1)
-    check_switch("directed", directed)
-    check_switch("comments", comments)
-    if decimal is not None:
-        check_choice("decimal", decimal, (".", ","))
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise ValueError(
-            f"delimiter must be one character, such as ';'; got {delimiter!r}."
-        )
     origin = _convert.Origin(
         "table" if bipartite is None else "networkx", members=members
     )
-    if not path.exists():
-        raise FileNotFoundError(
-            f"There is no file {path}. Check the name and the folder."
-        )
     columns = {
         "edge_col": edge_col,
         "node_col": node_col,
@@ -116,30 +114,32 @@ def read(
         as_network=as_network,
         weight=weight,
         columns=columns,
+        split=split,
         directed=directed,
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
         comments=comments,
         sheet=sheet,
+        network=network,
         max_bytes=max_bytes,
     )
     with naming(path):
         kind = format_in(source)
         _check_options(source, kind)
-        network = FORMATS[kind].read(source)
-    network = _convert.as_network(
-        network,
+        found = FORMATS[kind].read(source)
+    found = _convert.as_network(
+        found,
         ignore_direction=ignore_direction,
         mass=mass,
         hyperedge_weight=hyperedge_weight,
         bipartite=bipartite,
     )
     if as_network:
-        return network
-    if network.is_hypergraph and bipartite is None:
-        _warn_of_metadata(network)
-    return origin.export(network)
+        return found
+    if found.is_hypergraph and bipartite is None:
+        _warn_of_metadata(found)
+    return origin.export(found)
 
 
 def _check_options(source: Source, kind: str) -> None:

@@ -1,7 +1,6 @@
 """A pair of nodes per line, as SNAP, KONECT and NetworkX write them."""
 
 import ast
-import itertools
 import json
 import re
 from collections.abc import Hashable
@@ -16,15 +15,15 @@ from ..._core.network import Network, Properties, links_of
 from ..._errors import warn
 from ..parsing.attributes import take_weights
 from ..parsing.delimited import (
-    Row,
     ambiguous_mark,
+    first_rows,
     format_rows,
     leading_comments,
-    read_rows,
-    until_unreadable,
+    read_grid,
 )
+from ..parsing.grid import Grid
 from ..parsing.headers import holds_data, no_header
-from ..parsing.numerals import is_number, parse_weights
+from ..parsing.numerals import is_number, parse_weights, usual_decimal
 from ..parsing.source import Source, split_lines
 from . import tables
 
@@ -65,22 +64,17 @@ def read(source: Source) -> Network:
     one_way = bool(snap and not snap[1])
     two_mode = bool(konect and konect[1] == "bip")
     if source.names_columns or (not two_mode and _has_header(source)):
-        if not (table := tables.find_table(source.text, source)):
+        if not (layout := tables.find_layout(source)):
             raise no_header(source.text.strip()[:200].splitlines()[:1])
-        return tables.from_table(table, source, called_directed=one_way)
-    rows, properties, delimiter = _rows(source, spaces=bool(konect))
-    first, second = ([row.cells[k] for row in rows] for k in (0, 1))
-    weights = _weights(rows, properties, source, delimiter, stated=bool(konect))
-    _keep_times(rows, properties)
+        return tables.from_layout(layout, source, called_directed=one_way)
+    grid, properties, delimiter = _rows(source, spaces=bool(konect))
+    first, second = grid.column(0), grid.column(1)
+    weights = _weights(grid, properties, source, delimiter, stated=bool(konect))
+    properties = _with_times(grid, properties)
     _warn_of_heading(first, second)
     sizes = _KONECT_SIZES.search(comments) if konect else None
-    declared = sizes or _SNAP_SIZES.search(comments)
-    # KONECT may count the repeats of an edge that it lists once.
-    if declared and len(rows) < int(declared[1]) != np.sum(weights):
-        warn(
-            f"The header declares {int(declared[1]):,} edges, but the file lists "
-            f"{len(rows):,}. It may be cut short."
-        )
+    if declared := sizes or _SNAP_SIZES.search(comments):
+        _warn_of_missing_edges(int(declared[1]), weights)
     counts = (int(sizes[2]), int(sizes[3])) if sizes else (0, 0)
     source.check_declared(sum(counts))
     if two_mode:
@@ -99,7 +93,7 @@ def read(source: Source) -> Network:
         weights,
         directed=one_way if source.directed is None else source.directed,
         mirrored_once=not (source.directed or has_arcs),
-        node_properties=_declared(counts[0], first + second),
+        node_properties=_declared(counts[0], first, second),
         link_properties=properties,
     )
 
@@ -116,24 +110,21 @@ def write(network: Network) -> bytes:
 
 def _has_header(source: Source) -> bool:
     """Names such as "u" and "source" may as well be the ends of the first edge."""
-    if isinstance(source.weight, int) or not (
-        table := tables.find_table(source.text, source)
-    ):
+    if isinstance(source.weight, int) or not (layout := tables.find_layout(source)):
         return False
-    header, rows, _ = table
-    names = header.names or []
+    header, names = layout.header, layout.header.names or []
     if header.above or holds_data(names):
         return False
-    ends = header.first, header.second
-    below = [row.cells for row in itertools.islice(rows, _SAMPLE)]
-    return not any(names[k] in cells[:2] for k in ends for cells in below)
+    below = [row.cells[:2] for row in layout.below[:_SAMPLE]]
+    return not any(names[k] in ids for k in header.ends for ids in below)
 
 
-def _warn_of_heading(first: list[str], second: list[str]) -> None:
+def _warn_of_heading(first: np.ndarray, second: np.ndarray) -> None:
     if (
         len(first) > 3
         and not (is_number(first[0]) or is_number(second[0]))
-        and all(map(str.isdecimal, first[1:] + second[1:]))
+        and all(map(str.isdecimal, first[1:]))
+        and all(map(str.isdecimal, second[1:]))
     ):
         warn(
             f"{first[0]!r} and {second[0]!r} were read as an edge, though all other "
@@ -141,12 +132,21 @@ def _warn_of_heading(first: list[str], second: list[str]) -> None:
         )
 
 
+def _warn_of_missing_edges(declared: int, weights: np.ndarray) -> None:
+    # KONECT may count the repeats of an edge that it lists once.
+    if len(weights) < declared and weights.sum() != declared:
+        warn(
+            f"The header declares {declared:,} edges, but the file lists "
+            f"{len(weights):,}. It may be cut short."
+        )
+
+
 def _ends_in_attributes(line: str) -> bool:
     return line.rstrip().endswith("}") and bool(_ATTRIBUTES.search(line))
 
 
-def _rows(source: Source, *, spaces: bool) -> tuple[list[Row], list[Properties], str]:
-    """The rows, the attributes that NetworkX wrote for each, and the delimiter."""
+def _rows(source: Source, *, spaces: bool) -> tuple[Grid, list[Properties], str]:
+    """The rows, any attributes that NetworkX wrote for them, and the delimiter."""
     text, written = source.text, {}
     if "}" in text:
         lines = source.lines()
@@ -155,31 +155,33 @@ def _rows(source: Source, *, spaces: bool) -> tuple[list[Row], list[Properties],
                 lines[position], written[position + 1] = _ATTRIBUTES.split(line, 1)
         text = "\n".join(lines)
     delimiter = source.delimiter or _delimiter(text, source.comments, spaces=spaces)
-    rows = []
-    for row in read_rows(text, delimiter, source.comments, free_text=True):
+    grid = read_grid(text, delimiter, source.comments, free_text=True)
+    lacks_id = ~(grid.has(0) & grid.has(1))
+    crowded = (grid.lengths > 2) & np.isin(grid.lines, list(written))
+    for row in grid[grid.marked | lacks_id | crowded]:
+        cells = row.cells
         if row.marked:
-            if len(row.cells) != 2 and not is_number("".join(row.cells[2:3])):
+            if len(cells) != 2 and not is_number("".join(cells[2:3])):
                 continue
             raise ambiguous_mark(row)
-        while not row.cells[-1]:
-            row.cells.pop()
-        if len(row.cells) < 2 or not all(row.cells[:2]):
-            raise ValueError(f"Line {row.line} needs two ids, but has {row.cells}.")
-        if row.line in written and len(row.cells) > 2:
-            raise ValueError(
-                f"Line {row.line} has {row.cells[:8]} where two ids belong. Write the "
-                "file with a delimiter that no id holds, such as a tab."
-            )
-        rows.append(row)
-    properties = [_attributes(written.get(row.line), row.line) for row in rows]
-    return rows, properties, delimiter
+        while not cells[-1]:
+            cells.pop()
+        if len(cells) < 2 or not all(cells[:2]):
+            raise ValueError(f"Line {row.line} needs two ids, but has {cells}.")
+        raise ValueError(
+            f"Line {row.line} has {cells[:8]} where two ids belong. Write the file "
+            "with a delimiter that no id holds, such as a tab."
+        )
+    grid = grid[~grid.marked]
+    numbers = grid.lines.tolist() if written else []
+    return grid, [_attributes(written.get(k), k) for k in numbers], delimiter
 
 
 def _delimiter(text: str, comments: bool | None, *, spaces: bool) -> str:
     """The first with which lines are two ids and a number; else any white space."""
     for mark in ",;" if spaces else "\t;|,":
-        rows = until_unreadable(read_rows(text, mark, comments, free_text=True))
-        sample = [r.cells for r in itertools.islice(rows, _SAMPLE) if not r.marked]
+        rows = first_rows(text, mark, comments, _SAMPLE, free_text=True)
+        sample = [row.cells for row in rows if not row.marked]
         if sample and all(
             len(cells) > 1
             and all(is_number(cell) for cell in cells[2:3] if cell)
@@ -218,7 +220,7 @@ def _attributes(text: str | None, line: int) -> Properties:
 
 
 def _weights(
-    rows: list[Row],
+    grid: Grid,
     properties: list[Properties],
     source: Source,
     delimiter: str,
@@ -229,20 +231,25 @@ def _weights(
     column = source.weight if isinstance(source.weight, int) else 2
     if column < 2:
         raise ValueError("The columns 0 and 1 hold the ids. Give weight a later one.")
-    listed = [row for row in rows if len(row.cells) > column]
-    if not listed or source.weight not in ("weight", column):
-        return take_weights(properties, source.weight, lambda k: f"line {rows[k].line}")
-    if len(listed) < len(rows) and not stated:
-        short = next(row for row in rows if len(row.cells) <= column)
+    listed = grid.lengths > column
+    if not listed.any() or source.weight not in ("weight", column):
+        if not properties and source.weight in ("weight", None):
+            return np.ones(len(grid))
+        named = properties or [{}] * len(grid)
+        return take_weights(named, source.weight, lambda k: f"line {grid.lines[k]}")
+    if not listed.all() and not stated:
         warn(
-            f"Line {listed[0].line} has a weight, but line {short.line} has none and "
-            "counts 1. If each line is a hyperedge, pass format='list'."
+            f"Line {grid.lines[listed][0]} has a weight, but line "
+            f"{grid.lines[~listed][0]} has none and counts 1. If each line is a "
+            "hyperedge, pass format='list'."
         )
+    cells = grid.column(column)
+    cells[~cells.astype(bool)] = "1"
     weights = parse_weights(
-        ["".join(row.cells[column : column + 1]) or "1" for row in rows],
+        cells.tolist(),
         source.decimal,
-        "," if delimiter == ";" else ".",
-        lambda k: f"The weight in line {rows[k].line}",
+        usual_decimal(delimiter),
+        lambda k: f"The weight in line {grid.lines[k]}",
     )
     if source.weight == "weight" and not stated and weights.min() > _TIMESTAMP:
         warn(
@@ -252,19 +259,22 @@ def _weights(
     return weights
 
 
-def _keep_times(rows: list[Row], properties: list[Properties]) -> None:
+def _with_times(grid: Grid, properties: list[Properties]) -> list[Properties]:
     """A fourth column is a time, by KONECT's rule and the Network Repository's use."""
-    for row, own in zip(rows, properties, strict=True):
-        if len(row.cells) > 3:
-            own["time"] = row.cells[3]
-    if wide := next((row for row in rows if len(row.cells) > 4), None):
+    if (wide := grid.lines[grid.lengths > 4]).size:
         warn(
-            f"Line {wide.line} has more than two ids, a weight and a time, and the "
+            f"Line {wide[0]} has more than two ids, a weight and a time, and the "
             "rest is ignored. If each line is a hyperedge, pass format='list'."
         )
+    timed = np.flatnonzero(grid.lengths > 3)
+    if timed.size:
+        properties = properties or [{} for _ in range(len(grid))]
+        for row, time in zip(timed.tolist(), grid[timed].column(3), strict=True):
+            properties[row]["time"] = time
+    return properties
 
 
-def _declared(count: int, linked: list[str]) -> dict[Hashable, Properties]:
+def _declared(count: int, *linked: np.ndarray) -> dict[Hashable, Properties]:
     """The nodes that KONECT's header counts, if the ids are indeed those numbers."""
     nodes: dict[Hashable, Properties] = {str(k): {} for k in range(1, count + 1)}
-    return nodes if nodes and nodes.keys() >= set(linked) else {}
+    return nodes if nodes and all(nodes.keys() >= set(ids) for ids in linked) else {}

@@ -10,44 +10,53 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ..._core.network import Network
-from ..parsing.delimited import COMMENT, Row
-from ..parsing.headers import find_header, no_header
+from ..parsing.delimited import COMMENT
+from ..parsing.grid import Grid, Row
+from ..parsing.headers import Header, find_header, find_members_header, no_header
 from ..parsing.source import Source
 from ..parsing.streams import DAMAGE, check_size
 from . import matrix
-from .tables import from_table, to_rows
+from .tables import SAMPLE, from_grid, to_rows
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 2**20, 2**14, 2**15 - 1
 _CELL_BYTES = 16
 
 
 def read(source: Source) -> Network:
+    sheets, stated = sheets_of(source), source.format == "matrix"
+    headers = {} if stated else _headers(sheets, source)
+    found = list(headers) or [
+        name
+        for name, rows in sheets.items()
+        if source.may_be_matrix and matrix.is_matrix(rows, stated=stated)
+    ]
+    if not found:
+        raise no_header(next((rows[0].cells for rows in sheets.values()), []))
+    if len(found) > 1:
+        raise ValueError(f"The sheets {found} all hold links. Choose one with sheet.")
+    rows, header = sheets[found[0]], headers.get(found[0])
+    if header is None:
+        refuse_errors(rows)
+        return matrix.from_rows(rows, source, ".")
+    refuse_errors([row for row in rows if row.line > header.line])
+    return from_grid(Grid.from_rows(rows), header, source, ".")
+
+
+def sheets_of(source: Source) -> dict[str, list[Row]]:
+    """The rows of each sheet that has any, without comments."""
     sheets = {
         name: [row for row in rows if not _is_comment(row, source.comments)]
         for name, rows in _sheets(source.data, source.sheet, source.max_bytes).items()
     }
-    tables, stated = {}, source.format == "matrix"
-    for name, cells in sheets.items():
-        rows = iter(cells)
-        if cells and not stated and (header := find_header(rows, source)):
-            tables[name] = header, rows, ","
-    found = list(tables) or [
-        name
-        for name, cells in sheets.items()
-        if source.may_be_matrix and matrix.is_matrix(cells, stated=stated)
-    ]
-    if not found:
-        raise no_header(next((rows[0].cells for rows in sheets.values() if rows), []))
-    if len(found) > 1:
-        raise ValueError(f"The sheets {found} all hold links. Choose one with sheet.")
-    (name,) = found
-    if not tables:
-        _refuse_errors(sheets[name])
-        return matrix.from_rows(sheets[name], source, ".")
-    header, rows, delimiter = tables[name]
-    body = list(rows)
-    _refuse_errors(body)
-    return from_table((header, iter(body), delimiter), source)
+    return {name: rows for name, rows in sheets.items() if rows}
+
+
+def _headers(sheets: dict[str, list[Row]], source: Source) -> dict[str, Header]:
+    for finder in (find_header, find_members_header):
+        found = {name: finder(rows[:SAMPLE], source) for name, rows in sheets.items()}
+        if headers := {name: header for name, header in found.items() if header}:
+            break
+    return headers
 
 
 def write(network: Network) -> bytes:
@@ -98,9 +107,8 @@ def _sheets(data: bytes, only: str | None, max_bytes: int) -> dict[str, list[Row
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(part.file_size for part in archive.infolist()), max_bytes)
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore"
-            )  # About styles and extensions we do not use.
+            # These are about styles and extensions, which we do not use.
+            warnings.simplefilter("ignore")
             workbook = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True
             )
@@ -135,7 +143,7 @@ class _Error(str):
     """What a formula shows when it fails, such as #N/A."""
 
 
-def _refuse_errors(rows: list[Row]) -> None:
+def refuse_errors(rows: list[Row]) -> None:
     for row in rows:
         for column, cell in enumerate(row.cells, 1):
             if isinstance(cell, _Error):

@@ -6,11 +6,11 @@ from collections import Counter
 from ..._convert.build import hypergraph_from_links
 from ..._core.network import Network
 from ..._errors import warn
-from ..parsing.delimited import DELIMITERS, ambiguous_mark, format_rows, read_rows
+from ..parsing.delimited import DELIMITERS, ambiguous_mark, format_rows, read_grid
 from ..parsing.numerals import is_number
 from ..parsing.source import Source, split_lines
 from . import matrix
-from .tables import find_table
+from .tables import find_layout
 
 _MARKER = "# one hyperedge per line"
 
@@ -21,12 +21,12 @@ def content_format(source: Source) -> str:
         return "csv"
     if source.text.startswith(_MARKER):
         return "list"
-    if not (found := find_table(source.text, source)):
-        return "matrix" if matrix.delimiter_of(source, source.text) else "list"
-    if found[0].above:
+    if not (layout := find_layout(source)):
+        return "matrix" if matrix.delimiter_of(source) else "list"
+    if layout.header.above:
         raise ValueError(
-            f"The line {found[0].names} may be a header below a title, or a hyperedge. "
-            "Pass format='csv' or format='list'."
+            f"The line {layout.header.names} may be a header below a title, or a "
+            "hyperedge. Pass format='csv' or format='list'."
         )
     return "csv"
 
@@ -39,7 +39,7 @@ def read(source: Source) -> Network:
     hyperedges: list[int] = []
     widths: Counter[int] = Counter()
     beyond_pair: set[str] = set()
-    rows = read_rows(text, delimiter, source.comments, free_text=not ours)
+    rows = read_grid(text, delimiter, source.comments, free_text=not ours)
     for number, row in enumerate(rows):
         if row.marked:
             raise ambiguous_mark(row)

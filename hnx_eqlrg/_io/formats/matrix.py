@@ -9,8 +9,9 @@ from scipy import sparse
 from ..._core.arrays import without_diagonal
 from ..._core.matrices import asymmetry, warn_of_totals
 from ..._core.network import Network, with_unit_weights
-from ..parsing.delimited import DELIMITERS, Row, read_rows, until_unreadable
-from ..parsing.numerals import is_number, parse_weights
+from ..parsing.delimited import delimiters_of, first_rows, read_grid
+from ..parsing.grid import Row
+from ..parsing.numerals import is_number, parse_weights, usual_decimal
 from ..parsing.source import Source
 
 # How many rows are looked at to tell a matrix from other tables.
@@ -37,24 +38,25 @@ def from_matrix(
 
 
 def read(source: Source) -> Network:
-    delimiter = delimiter_of(source, source.text)
+    delimiter = delimiter_of(source)
     if delimiter is None:
         raise ValueError(
             "A labelled matrix has names in its first row and column, and a number in "
             "every other cell of rows that are equally long."
         )
-    rows = list(read_rows(source.text, delimiter, source.comments))
+    rows = list(read_grid(delimiters_of(source)[0], delimiter, source.comments))
     # Unlike a worksheet, text has a delimiter for every empty cell.
     _, columns, body = _parts(rows)
     if short := next((row for row in body if len(row.cells) <= len(columns)), None):
         raise _misfit(short, columns)
-    return from_rows(rows, source, "," if delimiter == ";" else ".")
+    return from_rows(rows, source, usual_decimal(delimiter))
 
 
-def delimiter_of(source: Source, text: str) -> str | None:
+def delimiter_of(source: Source) -> str | None:
     """The delimiter with which the text is a labelled matrix, if there is one."""
-    for delimiter in source.delimiter or DELIMITERS + " ":
-        rows = until_unreadable(read_rows(text, delimiter, source.comments))
+    text, delimiters = delimiters_of(source)
+    for delimiter in delimiters:
+        rows = first_rows(text, delimiter, source.comments, _SAMPLE)
         if is_matrix(rows, stated=source.format == "matrix"):
             return delimiter
     return None
@@ -86,7 +88,7 @@ def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
     )
 
 
-def from_rows(rows: Iterable[Row], source: Source, usual_decimal: str) -> Network:
+def from_rows(rows: Iterable[Row], source: Source, decimal: str) -> Network:
     """A graph if rows and columns have the same names; else rows are vertices."""
     _, columns, body = _parts(rows)
     places, cells = [], []
@@ -100,7 +102,7 @@ def from_rows(rows: Iterable[Row], source: Source, usual_decimal: str) -> Networ
     values = parse_weights(
         cells,
         source.decimal,
-        usual_decimal,
+        decimal,
         lambda k: (
             f"The cell {columns[places[k][1]]!r} of line {body[places[k][0]].line}"
         ),

@@ -3,113 +3,132 @@
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..._convert.build import graph_from_links, hypergraph_from_links
+import numpy as np
+
+from ..._convert.build import graph_from_links
+from ..._convert.cells import hypergraph_from_cells
 from ..._convert.columns import default_weight, normalized, stated_direction, types_of
 from ..._core.network import Network, Properties, annotations_of, links_of
 from ..._errors import warn
 from ..parsing.delimited import (
-    DELIMITERS,
-    Row,
     ambiguous_mark,
+    delimiters_of,
+    first_rows,
     format_rows,
-    leading_comments,
-    read_rows,
-    until_unreadable,
+    read_grid,
 )
-from ..parsing.headers import Header, find_header, no_header
-from ..parsing.numerals import is_number, parse_weights
+from ..parsing.grid import Grid, Row
+from ..parsing.headers import (
+    TITLE_ROWS,
+    Header,
+    find_header,
+    find_members_header,
+    no_header,
+)
+from ..parsing.numerals import is_number, parse_weights, usual_decimal
 from ..parsing.source import Source
 from ..parsing.streams import check_size
 from . import matrix
 
-# The header, the rows below it and the delimiter.
-Table = tuple[Header, Iterator[Row], str]
-
-# Text that is searched for a header.
-_START = 2**18
+# How many rows are looked at to find a header, and to see that it fits.
+SAMPLE = TITLE_ROWS + 200
 
 
-def find_table(text: str, source: Source) -> Table | None:
-    if source.comments is not False:
-        comments = leading_comments(text)
-        text = (
-            re.sub(r"(?<![^\r\n])[ \t]*%(?=[\s%]|$)", "#", comments)
-            + text[len(comments) :]
-        )
-    delimiters = source.delimiter or DELIMITERS + " "
-    if hint := re.match(r'"?sep=(.)"?[^\r\n]*', text):  # As Excel reads it.
-        delimiters, text = source.delimiter or hint[1], text[hint.end() :]
-    by_position = any(
-        isinstance(column, int) for column in (*source.columns.values(), source.weight)
-    )
+class Layout(NamedTuple):
+    """How to read a text as a table."""
+
+    text: str
+    delimiter: str
+    header: Header
+    below: list[Row]  # The first rows of data.
+
+
+def find_layout(source: Source) -> Layout | None:
+    text, delimiters = delimiters_of(source)
+    positions = [
+        k for k in (*source.columns.values(), source.weight) if isinstance(k, int)
+    ]
     fallback = None
-    # The second attempt takes in a header that is written as a comment.
-    for attempt in (text, _last_comment_as_row(text)):
-        for delimiter in delimiters:
-            if by_position and not _has_columns(attempt[:_START], delimiter, source):
-                continue
-            rows = read_rows(attempt, delimiter, source.comments)
-            if header := find_header(until_unreadable(rows), source):
-                # A title can look like a header, but the next row does not fit it.
-                peeked = list(itertools.islice(rows, 1))
-                found = header, itertools.chain(peeked, rows), delimiter
-                if all(
-                    len(row.cells) > max(header.first, header.second) for row in peeked
-                ):
-                    return found
-                fallback = fallback or found
+    attempts = with_and_without_comment(text)
+    finders = [find_header, find_members_header] if source.split else [find_header]
+    for finder, attempt, delimiter in itertools.product(finders, attempts, delimiters):
+        rows = first_rows(attempt, delimiter, source.comments, SAMPLE)
+        first = next((row.cells for row in rows if not row.marked), [])
+        if positions and len(first) <= max(positions):
+            continue
+        if header := finder(rows, source):
+            below = [row for row in rows if row.line > header.line]
+            found = Layout(attempt, delimiter, header, below)
+            # A title can look like a header, but the next row does not fit it.
+            if not below or len(below[0].cells) > max(header.ends):
+                return found
+            fallback = fallback or found
     return fallback
 
 
 def read(source: Source) -> Network:
-    if found := find_table(source.text, source):
-        return from_table(found, source)
-    if source.may_be_matrix and matrix.delimiter_of(source, source.text):
+    if layout := find_layout(source):
+        return from_layout(layout, source)
+    if source.may_be_matrix and matrix.delimiter_of(source):
         return matrix.read(source)
     raise no_header(source.text.strip()[:200].splitlines()[:1])
 
 
-def from_table(
-    table: Table, source: Source, *, called_directed: bool = False
+def from_layout(
+    layout: Layout, source: Source, *, called_directed: bool = False
 ) -> Network:
-    """Columns other than the ids and the weight become link properties, as text."""
-    header, rows, delimiter = table
-    ends = [header.first, header.second]
-    lines, cells = _checked_rows(header, rows, source.max_bytes)
+    grid = read_grid(layout.text, layout.delimiter, source.comments)
+    decimal = usual_decimal(layout.delimiter)
+    return from_grid(
+        grid, layout.header, source, decimal, called_directed=called_directed
+    )
+
+
+def from_grid(
+    grid: Grid,
+    header: Header,
+    source: Source,
+    decimal: str,
+    *,
+    called_directed: bool = False,
+) -> Network:
+    """Columns other than the ids and the weight become properties, as text."""
+    if source.split and header.pairwise:
+        raise ValueError(
+            "split divides the members of a hyperedge, and these are pairwise edges. "
+            "Omit it, or name a hypergraph's columns with edge_col and node_col."
+        )
+    grid = _data_rows(grid[grid.lines > header.line], header, source)
     column = header.weight
     if header.names and source.weight == "weight":
-        column = _usual_weight(header.names, cells, ends)
-    used = ends if column is None else [*ends, column]
-    _warn_of_unused(header, cells, used)
+        column = _usual_weight(header.names, grid, header.ends)
+    used = header.ends if column is None else [*header.ends, column]
+    _warn_of_unused(header, grid, used)
     weights = None
     if column is not None:
         weights = parse_weights(
-            [row[column] for row in cells],
+            grid.column(column).tolist(),
             source.decimal,
-            "," if delimiter == ";" else ".",
-            lambda k: f"The weight in line {lines[k]}",
+            decimal,
+            lambda k: f"The weight in line {grid.lines[k]}",
             signed=True,  # The network refuses it, and names the link.
         )
-    names = _property_names(header, used)
-    properties: list[Properties] = [
-        {name: row[k] for k, name in names.items() if row[k]}
-        for row in (cells if names else ())
-    ]
-    first, second = ([row[k] for row in cells] for k in ends)
+    properties = _properties(grid, _property_names(header, used))
+    first = range(len(grid)) if header.first is None else grid.column(header.first)
+    second = grid.column(header.second)
     if not header.pairwise:
         source.refuse_direction()
-        return hypergraph_from_links(second, first, weights, link_properties=properties)
+        return hypergraph_from_cells(
+            second, first, weights, split=source.split, properties=properties
+        )
     has_arcs = source.directed or "directed" in types_of(properties)[1]
-    directed = source.directed
-    if directed is None:
-        directed = stated_direction(properties) or called_directed
     return graph_from_links(
         first,
         second,
         weights,
-        directed=directed,
+        directed=_direction(source, properties, called_directed),
         mirrored_once=not has_arcs,
         link_properties=properties,
     )
@@ -128,6 +147,7 @@ def to_rows(network: Network) -> Iterator[list[Any]]:
     own = annotations_of(network).links
     header = ["edges", "nodes"] if network.is_hypergraph else ["source", "target"]
     header += ["weight", "type"] if network.directed else ["weight"]
+    kind = ["Directed"] if network.directed else []
     names = list(dict.fromkeys(name for values in own.values() for name in values))
     yield header + [
         f"link {name}" if normalized(str(name)) in (*header, "type") else name
@@ -139,70 +159,76 @@ def to_rows(network: Network) -> Iterator[list[Any]]:
     ):
         ends = [ids[j], ids[i]] if network.is_hypergraph else [ids[i], ids[j]]
         values = own.get((i, j), {})
-        yield [
-            *ends,
-            weight,
-            *["Directed"] * network.directed,
-            *(values.get(name) for name in names),
-        ]
+        yield [*ends, weight, *kind, *(values.get(name) for name in names)]
 
 
-def _checked_rows(
-    header: Header, rows: Iterator[Row], max_bytes: int
-) -> tuple[list[int], list[list[str]]]:
-    """The line number and the cells of each row of data, padded to one width."""
-    lines: list[int] = []
-    table: list[list[str]] = []
+def _data_rows(grid: Grid, header: Header, source: Source) -> Grid:
+    """Without comments and repeats of the header. Any other misfit is an error."""
+    # A cell of several members may also have none.
+    required = header.ends[:-1] if source.split else header.ends
+    lacks_id = np.zeros(len(grid), dtype=bool)
+    for position in required:
+        lacks_id |= ~grid.has(position)
+    doubtful = lacks_id | grid.marked | (grid.widths <= header.second)
     width = len(header.names or ())
-    needed = max(width, header.first + 1, header.second + 1, (header.weight or 0) + 1)
-    padding = 0
-    for row in rows:
-        cells = row.cells
-        if (row.marked or cells[0].startswith("% ")) and not _has_ids(row, header):
-            continue
-        if row.marked:
+    if header.names:
+        doubtful |= grid.column(header.second) == header.names[header.second]
+        doubtful |= grid.lengths > width
+    keep = np.ones(len(grid), dtype=bool)
+    for at, row in zip(np.flatnonzero(doubtful), grid[doubtful], strict=True):
+        if (row.marked or row.cells[0].startswith("% ")) and not _has_ids(row, header):
+            keep[at] = False
+        elif row.marked:
             raise ambiguous_mark(row)
-        if cells == header.names:
+        elif row.cells == header.names:
             warn(f"Line {row.line} repeats the header, and was skipped.")
-            continue
-        if header.names and any(cells[width:]):
-            raise ValueError(
-                f"Line {row.line} has more cells than the header's {width}: {cells}. "
-                "Put quotation marks round any cell that holds the delimiter."
-            )
-        if len(cells) < needed:
-            padding += 8 * (needed - len(cells))
-            check_size(padding, max_bytes)
-            cells += [""] * (needed - len(cells))
-        if not (cells[header.first] and cells[header.second]):
+            keep[at] = False
+        elif header.names and any(row.cells[width:]):
+            raise too_many_cells(row, width)
+        elif lacks_id[at]:
+            needed = max(width, max(header.ends) + 1, (header.weight or 0) + 1)
+            cells = row.cells + [""] * (needed - len(row.cells))
             raise ValueError(
                 f"Line {row.line} lacks an id: {cells}. Fill it in, or remove the line."
             )
-        lines.append(row.line)
-        table.append(cells)
-    return lines, table
+    grid = grid[keep]
+    # A cell that a short row leaves out takes no room in the file, but does in memory.
+    check_size(8 * int(np.maximum(width - grid.widths, 0).sum()), source.max_bytes)
+    return grid
 
 
-def _has_ids(row: Row, header: Header) -> bool:
-    return all(
-        k < len(row.cells) and row.cells[k] for k in (header.first, header.second)
+def too_many_cells(row: Row, width: int) -> ValueError:
+    return ValueError(
+        f"Line {row.line} has more cells than the header's {width}: {row.cells}. Put "
+        "quotation marks round any cell that holds the delimiter."
     )
 
 
-def _usual_weight(
-    names: list[str], table: list[list[str]], ends: list[int]
-) -> int | None:
+def _has_ids(row: Row, header: Header) -> bool:
+    return all(k < len(row.cells) and row.cells[k] for k in header.ends)
+
+
+def _usual_weight(names: list[str], grid: Grid, ends: list[int]) -> int | None:
     others = [k for k, name in enumerate(names) if name and k not in ends]
 
     def is_numeric(position: int) -> bool:
-        cells = {row[others[position]] for row in table} - {""}
+        cells = set(grid.column(others[position])) - {""}
         return 2 * sum(map(is_number, cells)) > len(cells)  # A slip is then reported.
 
     position = default_weight([names[k] for k in others], is_numeric)
     return None if position is None else others[position]
 
 
-def _warn_of_unused(header: Header, table: list[list[str]], used: list[int]) -> None:
+def _direction(
+    source: Source, properties: list[Properties], called_directed: bool
+) -> bool | np.ndarray:
+    if source.directed is not None:
+        return source.directed
+    stated = stated_direction(properties)
+    return stated if np.any(stated) else called_directed
+
+
+def _warn_of_unused(header: Header, grid: Grid, used: list[int]) -> None:
     titles = [row.line for row in header.above if _has_ids(row, header)]
     if len(titles) > 1:
         warn(
@@ -210,12 +236,21 @@ def _warn_of_unused(header: Header, table: list[list[str]], used: list[int]) -> 
             "skipped as titles. If they are data, give the columns by position."
         )
     if header.names is None and any(
-        sum(map(bool, cells)) > len(used) for cells in table
+        sum(map(bool, row.cells)) > len(used) for row in grid[grid.lengths > len(used)]
     ):
         warn(
             "Some columns were not asked for, and are ignored. If one holds the "
             "weights, give its position as weight."
         )
+
+
+def _properties(grid: Grid, names: dict[int, str]) -> list[Properties]:
+    rows: list[Properties] = [{} for _ in range(len(grid) if names else 0)]
+    for position, name in names.items():
+        for own, cell in zip(rows, grid.column(position).tolist(), strict=True):
+            if cell:
+                own[name] = cell
+    return rows
 
 
 def _property_names(header: Header, used: list[int]) -> dict[int, str]:
@@ -227,18 +262,10 @@ def _property_names(header: Header, used: list[int]) -> dict[int, str]:
     return names
 
 
-def _has_columns(text: str, delimiter: str, source: Source) -> bool:
-    needed = max(
-        k for k in (*source.columns.values(), source.weight) if isinstance(k, int)
-    )
-    rows = until_unreadable(read_rows(text, delimiter, source.comments))
-    return len(next((row.cells for row in rows if not row.marked), [])) > needed
-
-
-def _last_comment_as_row(text: str) -> str:
-    """Uncomment the last of the comment lines that the text starts with."""
+def with_and_without_comment(text: str) -> list[str]:
+    """The text, then the same with its last leading comment turned into a header."""
     comments = re.match(r"(?:\s*#[^\r\n]*)+", text)
     if not comments:
-        return text
+        return [text]
     start = max(comments[0].rfind("\n"), comments[0].rfind("\r")) + 1
-    return text[:start] + text[start:].lstrip("# \t")
+    return [text, text[:start] + text[start:].lstrip("# \t")]

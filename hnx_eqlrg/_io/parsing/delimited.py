@@ -1,12 +1,15 @@
 """Rows of cells in delimited text, read as people save it and written safely."""
 
-import csv
-import io
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._core.ids import object_array
+from .grid import Grid, Row
+from .source import Source
 
 DELIMITERS = ",;\t|"
 
@@ -14,21 +17,29 @@ DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^[\s#%{\ufeff]|^//|\s$')
 COMMENT = re.compile(r"[ \t]*#(?:[\s#]|$)")
-_OTHER_COMMENT = re.compile(r"[ \t]*(?:%|//)(?:[\s%/]|$)")
 _LEADING_COMMENTS = re.compile(r"(?:\s*+[#%][^\r\n]*+)*+")
-_TRAILING_COMMENT = re.compile(r"[ \t]#[ \t][^\r\n]*")
+_LINE_END = re.compile(r"\r\n?|\n")
+# Stands for a quoted cell while the rest is split. `decode` refuses text that has it.
+_QUOTED = "\0"
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    # Starts with a bare # or %, as both a comment and a hashtag do.
-    marked: bool = False
+def delimiters_of(source: Source) -> tuple[str, str]:
+    """The text of a table, and the delimiters to try on it, the likeliest first."""
+    text = source.text
+    if source.comments is not False:
+        comments = leading_comments(text)
+        as_hashes = re.sub(r"(?<![^\r\n])[ \t]*%(?=[\s%]|$)", "#", comments)
+        text = as_hashes + text[len(comments) :]
+    if hint := re.match(r'"?sep=([^"\r\n])"?[^\r\n]*', text):  # As Excel reads it.
+        return text[hint.end() :], source.delimiter or hint[1]
+    separator = (source.split or "").strip()
+    usual = sorted(DELIMITERS + " ", key=lambda mark: (mark == " ", mark == separator))
+    return text, source.delimiter or "".join(usual)
 
 
-def read_rows(
+def read_grid(
     text: str, delimiter: str, comments: bool | None, *, free_text: bool = False
-) -> Iterator[Row]:
+) -> Grid:
     """The rows that are not empty. Space round a cell is dropped unless quoted.
 
     By default a line that starts with "# " is a comment, and one that starts with
@@ -37,63 +48,135 @@ def read_rows(
     In `free_text`, which no spreadsheet wrote, "%" and "// " start comments too. If
     spaces part its cells, so do tabs, and a line may end in a comment.
     """
-    marks = ("#", "%", "// ") if free_text else ("#",)
-    spaced = free_text and delimiter == " "
-    record: list[str] = []
-    number = 0
-    # csv's strict mode would also refuse a space after a closing quotation mark.
-    mark = re.escape(delimiter)
-    cell = rf'(?: *"[^"]*+(?:""[^"]*+)*+" *?|(?! *")[^{mark}\r\n]*+)'
-    well_quoted = re.compile(rf"(?>{cell}{mark})*{cell}[\r\n]*")
-
-    def lines() -> Iterator[str]:
-        nonlocal number
-        for line in io.StringIO(text, newline=""):
-            number += 1
-            if spaced and not record and '"' not in line:
-                line = line.replace("\t", " ")
-                if "#" in line and comments is not False:
-                    line = _TRAILING_COMMENT.sub("", line)
-            at_mark = (
-                not record and comments is not False and line.lstrip().startswith(marks)
-            )
-            if not (
-                at_mark
-                and (comments or COMMENT.match(line) or _OTHER_COMMENT.match(line))
-            ):
-                record.append(line)
-                yield line
-
-    try:
-        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-            raw = "".join(record)
-            if '"' in raw:
-                if not well_quoted.fullmatch(raw):
-                    raise csv.Error("a quotation mark is stray or unclosed")
-                cells = [c if _quoted(c) in raw else c.strip() for c in cells]
-            else:
-                cells = [cell.strip() for cell in cells]
-            if "'" in raw:
-                cells = [
-                    c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in cells
-                ]
-            if any(cells):
-                marked = comments is None and raw.lstrip().startswith(marks)
-                yield Row(number - len(record) + 1, cells, marked)
-            record.clear()
-    except csv.Error as error:
+    grid, unreadable = _split(text, delimiter, comments, free_text)
+    if unreadable:
         raise ValueError(
-            f"Line {number - len(record) + 1} cannot be read: {error}. Close every "
-            'quoted cell, and write "" for a quotation mark inside one.'
-        ) from None
+            f"Line {unreadable} cannot be read: a quotation mark is stray or unclosed. "
+            'Close every quoted cell, and write "" for a quotation mark inside one.'
+        )
+    return grid
 
 
-def until_unreadable(rows: Iterator[Row]) -> Iterator[Row]:
-    """With the wrong delimiter, quotation marks look misplaced."""
-    with suppress(ValueError):
-        # Not `yield from`, which would close `rows` along with this generator.
-        for row in rows:  # noqa: UP028
-            yield row
+def first_rows(
+    text: str,
+    delimiter: str,
+    comments: bool | None,
+    count: int,
+    *,
+    free_text: bool = False,
+) -> list[Row]:
+    """The start of `read_grid`, to try a delimiter on.
+
+    With the wrong one, quotation marks look misplaced, so the rows just end there.
+    """
+    size = 2**14
+    while True:
+        cut = _LINE_END.search(text, size)
+        start = text[: cut.end()] if cut else text
+        grid, unreadable = _split(start, delimiter, comments, free_text)
+        # A shorter start may end inside a long quoted cell.
+        if not cut or len(grid) >= count or (unreadable and size > 2**17):
+            return list(grid[:count])
+        size *= 4
+
+
+def _split(
+    text: str, delimiter: str, comments: bool | None, free_text: bool
+) -> tuple[Grid, int | None]:
+    """The rows before the first line with a misplaced quotation mark, and that line.
+
+    Each pass runs over the whole text, as a loop over its lines takes several times
+    as long.
+    """
+    bare, quoted = _without_quotes(f"\n{text}\n", delimiter, comments, free_text)
+    if "\r" in bare:
+        bare = bare.replace("\r\n", "\n").replace("\r", "\n")
+    if delimiter == " ":
+        bare = _single_spaces(bare.replace("\t", " ") if free_text else bare)
+    stray = '"' in bare and re.search(rf'[\n{re.escape(delimiter)}] *+"', bare)
+    if stray:
+        bare = bare[: bare.rfind("\n", 0, stray.end()) + 1]
+
+    # Every line end becomes a cell of its own, which tells where the rows start.
+    pieces = bare.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    breaks = np.flatnonzero(object_array(pieces) == "\n")
+    cells = object_array(map(str.strip, pieces))
+    lines = np.arange(1, len(breaks) + 1)
+    if quoted:
+        lines += _put_back(quoted, cells, breaks)
+    if "'" in text:
+        cells = object_array(map(_unguarded, cells))
+    marked = np.zeros(len(breaks) - 1, dtype=bool)
+    if comments is None:
+        marked[_marked_rows(bare, free_text)] = True
+    grid = Grid.from_cells(
+        cells, breaks[:-1] + 1, np.diff(breaks) - 1, lines[:-1], marked
+    )
+    return grid, int(lines[-1]) if stray else None
+
+
+def _without_quotes(
+    text: str, delimiter: str, comments: bool | None, free_text: bool
+) -> tuple[str, list[str]]:
+    """The text without comments and with `_QUOTED` for each quoted cell; those cells.
+
+    One pass finds both, since either may hold what looks like the other.
+    """
+    if not any(mark in text for mark in ('"#%/' if free_text else '"#')):
+        return text, []
+    spaced = free_text and delimiter == " "
+    ends = r"\r\n" + (r" \t" if spaced else re.escape(delimiter))
+    if comments is None:
+        mark = r"#(?=[\s#])|%(?=[\s%/])|// " if free_text else r"#(?=[\s#])"
+        comment = rf"(?<=[\r\n])[ \t]*+(?:{mark})"
+    else:
+        comment = rf"(?<=[\r\n]){_mark(free_text)}" if comments else "(?!)"
+    if spaced and comments is not False:
+        comment += r"|(?<=[ \t])#[ \t]|(?<=[\r\n])[ \t]*+//\t"
+    padding = "" if delimiter == " " else " *+"
+    cell = rf'{padding}"([^"]*+(?:""[^"]*+)*+)"(?={padding}[{ends}])'
+    parts = re.split(rf"([{ends}])(?:(?:{comment})[^\r\n]*+|{cell})", text)
+    found = parts[2::3]
+    # A space keeps the line ends round a comment from joining into one "\r\n".
+    parts[2::3] = [" " if content is None else _QUOTED for content in found]
+    return "".join(parts), [content for content in found if content is not None]
+
+
+def _mark(free_text: bool) -> str:
+    """The pattern of the start of a line that may be a comment."""
+    return r"[^\S\r\n]*+" + ("(?:[#%]|// )" if free_text else "#")
+
+
+def _single_spaces(text: str) -> str:
+    if "  " in text:
+        text = re.sub("  +", " ", text)
+    return text.replace("\n ", "\n")
+
+
+def _put_back(quoted: list[str], cells: np.ndarray, breaks: np.ndarray) -> np.ndarray:
+    """Fill in the quoted cells. Return how many line ends they hold before a break."""
+    places = np.flatnonzero(cells == np.array(_QUOTED, dtype=object))
+    joined = _QUOTED.join(quoted)
+    contents = joined.replace('""', '"').split(_QUOTED)[: len(places)]
+    cells[places] = object_array(contents)
+    inside = np.zeros(len(cells), dtype=int)
+    if "\n" in joined or "\r" in joined:
+        inside[places] = [len(_LINE_END.findall(content)) for content in contents]
+    return np.cumsum(inside)[breaks]
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def _marked_rows(bare: str, free_text: bool) -> list[int]:
+    rows, row, start = [], 0, 0
+    if any(mark in bare for mark in "#%/"):
+        for found in re.finditer(rf"\n{_mark(free_text)}", bare):
+            row += bare.count("\n", start, found.start())
+            start = found.start()
+            rows.append(row)
+    return rows
 
 
 def leading_comments(text: str) -> str:
@@ -112,7 +195,7 @@ def ambiguous_mark(row: Row) -> ValueError:
 def format_rows(
     rows: Iterable[Sequence[Any]], delimiter: str, *, quote_spaces: bool = False
 ) -> bytes:
-    """UTF-8 that `read_rows` gives back unchanged, with no cell a formula."""
+    """UTF-8 that `read_grid` gives back unchanged, with no cell a formula."""
 
     def cell(value: Any) -> str:
         if value is None or isinstance(value, numbers.Real):

@@ -1,16 +1,15 @@
 """Which columns of a table hold the links."""
 
-import itertools
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
 
 from ..._convert.columns import USUAL_NAMES, normalized
-from .delimited import Row
+from .grid import Row
 from .numerals import is_number
 from .source import Column, Source
 
 # How far down a header may be.
-_TITLE_ROWS = 100
+TITLE_ROWS = 100
 # These also occur in titles and as ids, so they count only at the very start.
 _COMMON_WORDS = {"u", "v", "from", "to"}
 _INCIDENCE, _PAIRWISE = ("edge_col", "node_col"), ("source_col", "target_col")
@@ -22,14 +21,20 @@ class Header:
 
     names: list[str] | None
     pairwise: bool
-    first: int  # The hyperedge or the source.
+    first: int | None  # The hyperedge or the source. None if each row is a hyperedge.
     second: int  # The vertex or the target.
     weight: int | None
+    line: int = 0
     above: tuple[Row, ...] = ()
 
+    @property
+    def ends(self) -> list[int]:
+        """The columns of ids."""
+        return [self.second] if self.first is None else [self.first, self.second]
 
-def find_header(rows: Iterator[Row], source: Source) -> Header | None:
-    """Consume the rows up to the header."""
+
+def find_header(rows: list[Row], source: Source) -> Header | None:
+    """The header among the first rows of a table."""
     asked = source.columns | {"weight": source.weight}
     kinds = [
         k for k in (_INCIDENCE, _PAIRWISE) if any(asked[role] is not None for role in k)
@@ -39,9 +44,8 @@ def find_header(rows: Iterator[Row], source: Source) -> Header | None:
             "Pass edge_col and node_col, or source_col and target_col, not both."
         )
     if any(isinstance(column, int) for column in asked.values()):
-        return _by_position(asked, kinds[0] if kinds else _INCIDENCE)
-    above: list[Row] = []
-    for row in itertools.islice(rows, _TITLE_ROWS):
+        return _by_position(asked, kinds[0] if kinds else _INCIDENCE, source.split)
+    for index, row in enumerate(rows[:TITLE_ROWS]):
         matches = [
             kind
             for kind in kinds or (_INCIDENCE, _PAIRWISE)
@@ -52,23 +56,73 @@ def find_header(rows: Iterator[Row], source: Source) -> Header | None:
                 f"The columns {row.cells} could be incidences or pairwise edges. Name "
                 "them with edge_col and node_col, or source_col and target_col."
             )
-        if matches:
-            first, second = (_position(row, role, asked[role]) for role in matches[0])
-            if first == second:
-                raise ValueError(
-                    f"Both ids are in {row.cells[first]!r}. Name two columns."
-                )
-            common = {
-                normalized(row.cells[k]) for k in (first, second)
-            } <= _COMMON_WORDS
-            leads = not above and first + second == 1 and not holds_data(row.cells)
-            if kinds or not common or leads:
-                weight = _weight_position(row, asked["weight"])
-                pairwise = matches[0] == _PAIRWISE
-                return Header(row.cells, pairwise, first, second, weight, tuple(above))
-        if not row.marked:
-            above.append(row)
+        if not matches:
+            continue
+        first, second = (_position(row, role, asked[role]) for role in matches[0])
+        if first == second:
+            raise ValueError(f"Both ids are in {row.cells[first]!r}. Name two columns.")
+        above = _titles(rows[:index])
+        common = {normalized(row.cells[k]) for k in (first, second)} <= _COMMON_WORDS
+        leads = not above and {first, second} == {0, 1} and not holds_data(row.cells)
+        if kinds or not common or leads:
+            weight = _weight_position(row, asked["weight"])
+            pairwise = matches[0] == _PAIRWISE
+            return Header(row.cells, pairwise, first, second, weight, row.line, above)
     return None
+
+
+def find_members_header(rows: list[Row], source: Source) -> Header | None:
+    """With `split`, one column will do: the one that is named, or has the separator."""
+    asked, separator = source.columns, source.split
+    if not separator or any(asked[role] is not None for role in _PAIRWISE):
+        return None
+    named = [role for role in _INCIDENCE if asked[role] is not None]
+    heads = (
+        index
+        for index, row in enumerate(rows[:TITLE_ROWS])
+        if all(_positions(row, role, asked[role]) for role in named or ["node_col"])
+    )
+    index = next(heads, None if named else first_full_row(rows))
+    if index is None:
+        return None
+    row, below = rows[index], rows[index + 1 :]
+    first = None
+    if _positions(row, "edge_col", asked["edge_col"]):
+        first = _position(row, "edge_col", asked["edge_col"])
+    if _positions(row, "node_col", asked["node_col"]):
+        second = _position(row, "node_col", asked["node_col"])
+    else:
+        listing = [
+            k
+            for k, name in enumerate(row.cells)
+            if k != first
+            and separator not in name
+            and any(separator in cell for own in below for cell in own.cells[k : k + 1])
+        ]
+        if len(listing) > 1:
+            raise ValueError(
+                f"The columns {[row.cells[k] for k in listing]} all hold "
+                f"{separator!r}. Name the members with node_col."
+            )
+        if not listing:
+            return None
+        (second,) = listing
+    weight = _weight_position(row, source.weight)
+    above = _titles(rows[:index])
+    return Header(row.cells, False, first, second, weight, row.line, above)
+
+
+def first_full_row(rows: list[Row]) -> int | None:
+    """Where a table of several columns starts: titles are shorter than most rows."""
+    lengths = [
+        0 if row.marked else max(k for k, cell in enumerate(row.cells, 1) if cell)
+        for row in rows
+    ]
+    counts = Counter(length for length in lengths if length > 1)
+    if not counts:
+        return None
+    usual = max(counts, key=lambda length: (counts[length], length))
+    return next(index for index, length in enumerate(lengths) if length >= usual)
 
 
 def holds_data(cells: list[str]) -> bool:
@@ -86,14 +140,23 @@ def no_header(first_row: list[str]) -> ValueError:
     )
 
 
-def _by_position(asked: dict[str, Column | None], kind: tuple[str, str]) -> Header:
+def _titles(rows: list[Row]) -> tuple[Row, ...]:
+    return tuple(row for row in rows if not row.marked)
+
+
+def _by_position(
+    asked: dict[str, Column | None], kind: tuple[str, str], split: str | None
+) -> Header:
     first, second = (asked[role] for role in kind)
     weight = None if asked["weight"] == "weight" else asked["weight"]
+    given = [column for column in (first, second, weight) if column is not None]
     if (
-        not (isinstance(first, int) and isinstance(second, int))
+        isinstance(first, str)
         or isinstance(weight, str)
-        or len({first, second, weight}) < 3
-        or min(first, second, weight or 0) < 0
+        or not isinstance(second, int)
+        or (first is None and split is None)
+        or len(set(given)) < len(given)
+        or min(first or 0, second, weight or 0) < 0
     ):
         raise ValueError(
             "For a table without a header, give both id columns, and any weight "

@@ -1,7 +1,8 @@
 """A column of numbers, with decimal points or decimal commas."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,11 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell.replace(",", ".", 1)))
 
 
+def usual_decimal(delimiter: str) -> str:
+    """The decimal mark that a file with this delimiter would normally have."""
+    return "," if delimiter == ";" else "."
+
+
 def parse_weights(
     cells: list[str],
     decimal: str | None,
@@ -25,35 +31,46 @@ def parse_weights(
     signed: bool = False,
     fix: str = "Correct it, or ignore all weights with weight=None.",
 ) -> np.ndarray:
-    """Floats. `usual` is the decimal mark that such a file would normally have."""
-    distinct = dict.fromkeys(cells)
-    mark = decimal or _decimal_mark(
-        list(distinct), usual, lambda c: place(cells.index(c))
-    )
-    numbers = {}
-    for cell in distinct:
-        whole, point, fraction = cell.partition(mark)
-        if _GROUPED.fullmatch(whole):
-            whole = re.sub(r"[^\d+-]", "", whole)
-        plain = f"{whole}.{fraction}" if point else whole
-        if "." in whole or not _PLAIN.fullmatch(plain):
-            found = (
-                f"{cell!r}, not a number with decimal={mark!r}" if cell else "missing"
-            )
-            raise ValueError(f"{place(cells.index(cell))} is {found}. {fix}")
-        numbers[cell] = float(plain)
-        if numbers[cell] < 0 and not signed:
-            raise ValueError(
-                f"{place(cells.index(cell))} is {cell}, but a weight must be zero or "
-                "more. Correct it, or ignore all weights with weight=None."
-            )
+    """Floats. `usual` is the decimal mark to assume if the cells do not tell."""
+    mark = decimal or _decimal_mark(cells, usual, place)
+    numbers = parse_numbers(cells, mark)
+    invalid = np.isnan(numbers) if signed else ~(numbers >= 0)
+    if not invalid.any():
+        return numbers
+    at = int(np.argmax(invalid))
+    cell = cells[at]
+    if numbers[at] < 0:
+        raise ValueError(
+            f"{place(at)} is {cell}, but a weight must be zero or more. Correct it, or "
+            "ignore all weights with weight=None."
+        )
+    found = f"{cell!r}, not a number with decimal={mark!r}" if cell else "missing"
+    raise ValueError(f"{place(at)} is {found}. {fix}")
+
+
+def parse_numbers(cells: list[str], mark: str) -> np.ndarray:
+    """Floats by one decimal mark, and NaN for whatever is no number."""
+    # Of these characters alone, `float` takes exactly what `_number` does.
+    if not re.search(rf"[^0-9eE+\-{mark}]", "".join(cells)):
+        plain = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
+        with suppress(ValueError):
+            return np.fromiter(map(float, plain), float, len(cells))
+    numbers = {cell: _number(cell, mark) for cell in set(cells)}
     return np.array([numbers[cell] for cell in cells], dtype=float)
 
 
-def _decimal_mark(cells: list[str], usual: str, place: Callable[[str], str]) -> str:
+def _number(cell: str, mark: str) -> float:
+    whole, point, fraction = cell.partition(mark)
+    if _GROUPED.fullmatch(whole):
+        whole = re.sub(r"[^\d+-]", "", whole)
+    plain = f"{whole}.{fraction}" if point else whole
+    return float(plain) if "." not in whole and _PLAIN.fullmatch(plain) else np.nan
+
+
+def _decimal_mark(cells: list[str], usual: str, place: Callable[[int], str]) -> str:
     """The mark of the first cell that can be read only one way."""
     doubtful = None
-    for cell in cells:
+    for cell in _distinct(cells):
         last = max(cell.rfind("."), cell.rfind(","))
         if last < 0:
             continue
@@ -64,7 +81,14 @@ def _decimal_mark(cells: list[str], usual: str, place: Callable[[str], str]) -> 
             return mark if cell.count(mark) == 1 else ".,"[mark == "."]
     if doubtful:
         raise ValueError(
-            f"{place(doubtful)} is {doubtful!r}, which may or may not be over a "
-            "thousand. Say which mark is the decimal one with decimal='.' or ','."
+            f"{place(cells.index(doubtful))} is {doubtful!r}, which may or may not be "
+            "over a thousand. Say which mark is the decimal one with decimal='.' or "
+            "','."
         )
     return usual
+
+
+def _distinct(cells: list[str]) -> Iterator[str]:
+    """Without repeats, and lazily, since one of the first usually settles the mark."""
+    yield from cells[:100]
+    yield from dict.fromkeys(cells[100:])

@@ -1,13 +1,14 @@
 """A file that is being read, with the caller's options."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..._convert import values
-from .streams import decode, first_text, read_bytes
+from ..._errors import check_choice, check_count, check_switch
+from .streams import MAX_BYTES, decode, first_text, read_bytes
 
 Column = str | int
 
@@ -20,17 +21,37 @@ class Source:
     """See `read` for the meanings. The content is read on first use."""
 
     path: Path
-    format: str | None
-    as_network: bool
-    weight: Column | None
-    columns: dict[str, Column | None]
-    directed: bool | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    comments: bool | None
-    sheet: str | None
-    max_bytes: int
+    format: str | None = None
+    as_network: bool = True
+    weight: Column | None = "weight"
+    columns: dict[str, Column | None] = field(default_factory=dict)
+    split: str | None = None
+    directed: bool | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    comments: bool | None = None
+    sheet: str | None = None
+    network: str | int | None = None
+    max_bytes: int = MAX_BYTES
+
+    def __post_init__(self) -> None:
+        check_count("max_bytes", self.max_bytes, 1)
+        check_switch("directed", self.directed)
+        check_switch("comments", self.comments)
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, (".", ","))
+        delimiter = self.delimiter
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
+            raise ValueError(
+                f"delimiter must be one character, such as ';'; got {delimiter!r}."
+            )
+        if not isinstance(self.network, str | None):
+            check_count("network", self.network, 0)
+        if not self.path.exists():
+            raise FileNotFoundError(
+                f"There is no file {self.path}. Check the name and the folder."
+            )
 
     @cached_property
     def data(self) -> bytes:
@@ -56,7 +77,8 @@ class Source:
 
     @property
     def names_columns(self) -> bool:
-        return any(column is not None for column in self.columns.values())
+        """Whether the options say that the file is a table."""
+        return any(given is not None for given in (*self.columns.values(), self.split))
 
     @property
     def may_be_matrix(self) -> bool:
