@@ -1,3 +1,6 @@
+import logging
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -6,7 +9,8 @@ import pandas as pd
 import pytest
 
 import hnx_eqlrg as eq
-from hnx_eqlrg._cli import main
+from hnx_eqlrg._cli import command, main
+from hnx_eqlrg._cli.messages import Messages
 
 from .networks import assert_same
 
@@ -36,8 +40,8 @@ def test_writes_every_result(capsys):
 
 
 def test_model_and_data_set(capsys, shared_data):
-    command = ["drug-classes", "--data", str(shared_data), "--largest-component"]
-    assert main([*command, "--steps", "0", "--no-spectrum"]) == 0
+    source = ["drug-classes", "--data", str(shared_data), "--largest-component"]
+    assert main([*source, "--steps", "0", "--no-spectrum"]) == 0
     assert capsys.readouterr().out.splitlines()[1].split()[1] == "1444"
     assert (
         main(["ba", "--size", "30", "--seed", "4", "--steps", "1", "-o", "m.json"]) == 0
@@ -68,6 +72,15 @@ def test_nothing_is_overwritten_unasked(capsys):
         ("in.csv -o out.graphml", "pairwise"),
         ("in.csv --seed 1", "--seed does not apply"),
         ("in.csv --figure f.doc", "--figure needs"),
+        ("in.csv --supernodes s.json", "--supernodes needs"),
+        ("in.csv --supernodes s.csv --label age", "'age'.*--properties"),
+        ("in.csv --color age", "only with --report or --supernodes"),
+        ("in.csv --levels 1", "--levels applies only"),
+        ("in.csv --levels 99 --membership m.csv", "no level 99.*--levels"),
+        ("in.csv --levels 0,1 -o out.json", "holds one level"),
+        ("in.csv --id-col id", "only with --properties"),
+        ("in.csv --properties p.csv --supernodes p.csv --force", "named twice"),
+        ("demo --split ;", "--split does not apply"),
     ],
 )
 def test_mistake_gives_one_line(capsys, arguments, message):
@@ -75,11 +88,127 @@ def test_mistake_gives_one_line(capsys, arguments, message):
         sys.exit(main(arguments.split()))
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
-    assert message in err
+    assert re.search(message, err)
+    assert os.listdir() == ["in.csv"]
 
 
 def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "hnx_eqlrg", "--help"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    call = [sys.executable, "-X", "importtime", "-m", "hnx_eqlrg", "--help"]
+    result = subprocess.run(call, capture_output=True, text=True, check=True)
     assert "--membership" in result.stdout
+    assert "# or % are comments" in result.stdout
+    assert "{" not in result.stdout
     assert "numpy" not in result.stderr
+
+
+def run(arguments):
+    assert main(arguments.split()) == 0
+
+
+@pytest.fixture
+def papers():
+    teams = ["a; b", "a;b;c", "b; c", "c; d", "d;e", "d; e; f", "e;f", "a;b"]
+    rows = [f"p{k},{team}" for k, team in enumerate(teams)]
+    Path("papers.csv").write_text("\n".join(["paper,authors", *rows]))
+    Path("people.csv").write_text(
+        "id,name,lab,age,x,y\na,=Ann,L,20,0,0\nb,Bo,L,30,0,1\nc,Cy,M,40,1,1\n"
+        "d,Di,M,20,5,1\ne,Ed,M,20,6,0\nf,Flo,M,50,6,1\n"
+    )
+    return "papers.csv --edge-col paper --node-col authors"
+
+
+def test_unsplit_authors_are_warned_of_once(papers, capsys):
+    run(papers)
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.endswith("pass --split ';'.")
+
+
+def test_groups_get_names_and_make_up_from_a_second_table(papers):
+    run(
+        f"{papers} --split ; --n-vertices 2 --rule spectral --properties people.csv "
+        "--label name --color lab --mass age --supernodes s.csv -o out.json"
+    )
+    table = pd.read_csv("s.csv").sort_values("make_up")
+    assert table["make_up"].tolist() == ["L (2); M (1)", "M (3)"]
+    assert set(re.findall(r"\w+", table["members"].iloc[1])) == {"Di", "Ed", "Flo"}
+    mass = eq.read("out.json", as_network=True).mass
+    assert mass[0] == pytest.approx(mass[1]) == pytest.approx(3 * mass[2])
+
+
+def test_saved_flow_gives_the_same_results_later(papers, capsys):
+    results = "--properties people.csv --color lab --supernodes {0}s.csv -o {0}.json"
+    run(f"{papers} --split ; --n-nodes 5 {results.format('a')}")
+    first = capsys.readouterr().out
+    run(f"{papers} --split ; --n-nodes 5 --save saved")
+    capsys.readouterr()
+    run(f"saved {results.format('b')}")
+    assert capsys.readouterr().out == first
+    for name in ("{}s.csv", "{}.json"):
+        assert Path(name.format("a")).read_text() == Path(name.format("b")).read_text()
+    assert main(["saved", "--steps", "1"]) == 1
+    assert "--steps does not apply to a saved flow" in capsys.readouterr().err
+    Path("cut.flow").write_bytes(Path("saved").read_bytes()[:99])
+    assert main(["cut.flow"]) == 1
+    assert "damaged or cut short" in capsys.readouterr().err
+
+
+def test_chosen_levels():
+    run("in.csv --steps 3 --save a.flow --levels 1 -o out.json")
+    run("a.flow --levels 1,-1 3 --membership m.csv --supernodes s.csv")
+    flow = eq.load_flow("a.flow")
+    assert_same(eq.read("out.json"), flow[1].network)
+    table = pd.read_csv("m.csv", index_col=["kind", "id"]).replace("'=b", "=b")
+    assert list(table.columns) == ["level_1", "level_3"]
+    assert table.to_numpy().tolist() == flow.membership([1, 3]).to_numpy().tolist()
+    sizes = pd.read_csv("s.csv").groupby("level")["size"].sum()
+    assert sizes.to_dict() == {1: 5, 3: 5}
+
+
+def test_advice_is_said_once_and_logging_is_left_as_it_was(monkeypatch, capsys):
+    logger = logging.getLogger("hnx_eqlrg")
+
+    def advising(*args, **options):
+        for _ in range(2):
+            logger.warning("Try %s.", 'mass="degree" or n_modes')
+        return eq.rg_flow(*args, **options)
+
+    monkeypatch.setattr(command, "rg_flow", advising)
+    before = list(logger.handlers), logger.propagate
+    run("in.csv")
+    expected = "hnx-eqlrg: warning: Try --mass degree or --n-modes.\n"
+    assert capsys.readouterr().err == expected
+    assert (logger.handlers, logger.propagate) == before
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        ("Pass weight='a b', or weight=None.", "Pass --weight 'a b', or --no-weight."),
+        ("comments=True or comments=False", "--comments or --no-comments"),
+        (
+            "n_nodes=3 exceeds max_error=1e-05.",
+            "--n-nodes 3 exceeds --max-error 1e-05.",
+        ),
+        ("f must be small. Omit split.", "--f must be small. Omit --split."),
+        ("Use largest_component(net) first.", "Use --largest-component."),
+        (
+            "The node's id 'n_nodes' isn't weight=3",
+            "The node's id 'n_nodes' isn't --weight 3",
+        ),
+        ("""Not "it's weight=3 " or ['a weight=3 b', 'c weight=3 d""", None),
+        ("my n_nodes weight=3 .csv: a/n_nodes, n_nodes.csv, n_nodes/a", None),
+        ("The folder format=csv does not exist.", None),
+    ],
+)
+def test_options_become_flags_and_nothing_else_does(message, expected):
+    messages = Messages(["my n_nodes weight=3 .csv", "format=csv/x.csv"])
+    assert messages.reworded(message) == (expected or message)
+
+
+def test_users_text_and_paths_stay_in_an_error(capsys):
+    Path("weight=3").mkdir()
+    Path("weight=3/a n_nodes b.csv").write_text("source,target,weight\na,b,weight=3\n")
+    assert main(["weight=3/a n_nodes b.csv"]) == 1
+    error = capsys.readouterr().err
+    assert f"{Path('weight=3/a n_nodes b.csv')}: " in error
+    assert "'weight=3'" in error

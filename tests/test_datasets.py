@@ -92,6 +92,12 @@ def test_published_hashes_are_those_of_the_data(public_data, source):
         assert hashlib.sha256(content).hexdigest() == digest
 
 
+def test_addresses_name_whole_commits():
+    # A short id stops working once another commit begins with it.
+    commits = {source.url.split("/")[5] for source in fetch_data.sources()}
+    assert {len(commit) for commit in commits} == {40}
+
+
 def test_arxiv_snapshot(public_data, tmp_path):
     path = public_data("arxiv/kaggle_snapshot_head.jsonl")
     records = [json.loads(line) for line in path.read_text().splitlines()]

@@ -75,7 +75,7 @@ QFIN = Source(
 PRIMARY_SCHOOL = Source(
     "networks/contact-primary-school-classes",
     "https://raw.githubusercontent.com/nveldt/HyperModularity.jl/"
-    "71515db/data/contact-primary-school-classes/",
+    "71515db80150e59eaf211103bccedceac0ef4e29/data/contact-primary-school-classes/",
     {
         "hyperedges-contact-primary-school-classes.txt": (
             "b3aa6d27740665bcbd2b7c26ce82878be26a46e58b130112c22e37657eb22bae"

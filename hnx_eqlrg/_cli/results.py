@@ -1,0 +1,152 @@
+"""The files that the command writes."""
+
+import io
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._core.network import Network, annotations_of
+from .._flow import Flow
+from .._io.format_table import format_of
+from .._io.formats import benson
+from .._io.parsing.streams import write_files
+from .._io.writing import TABLE_FORMATS, check_format, table_bytes, write
+from .._level import Level
+from .._runtime.atomic_files import check_writable
+from .arguments import flag
+
+_FIGURES = (".png", ".pdf", ".svg")
+# The options of `Results`, and the files that each has a meaning for.
+USED_BY = {
+    "levels": ("output", "supernodes", "membership"),
+    "label": ("report", "supernodes"),
+    "color": ("report", "supernodes"),
+    "positions": ("report",),
+}
+
+
+@dataclass(frozen=True)
+class Results:
+    """What was asked for. Whatever can be is checked before the work starts."""
+
+    paths: dict[str, Path]
+    levels: list[int] | None = None
+    label: str | None = None
+    color: str | None = None
+    positions: list[str] | None = None
+
+    def check_options(self) -> None:
+        for name, files in USED_BY.items():
+            if getattr(self, name) is not None and self.paths.keys().isdisjoint(files):
+                needed = " or ".join(map(flag, files))
+                raise ValueError(f"{flag(name)} applies only with {needed}.")
+        if "output" in self.paths and len(self.levels or ()) > 1:
+            raise ValueError("--output holds one level. Give --levels one number.")
+        if len(self.positions or ()) > 2:
+            raise ValueError("--positions takes two properties, or one with pairs.")
+        for name, path in self.paths.items():
+            is_table = name in ("membership", "supernodes")
+            if is_table and format_of(path, None) not in TABLE_FORMATS:
+                raise ValueError(
+                    f"{flag(name)} needs a name that ends in .csv, .tsv or .xlsx."
+                )
+            if name == "figure" and path.suffix.lower() not in _FIGURES:
+                raise ValueError(
+                    f"--figure needs a name that ends in {', '.join(_FIGURES)}."
+                )
+
+    def check_paths(self, inputs: Iterable[str], *, force: bool) -> None:
+        files = list(self.paths.values())
+        if (output := self.paths.get("output")) and format_of(output, None) == "benson":
+            files.remove(output)
+            files += benson.file_names(output).values()
+        seen = {Path(path).resolve() for path in inputs}
+        for path in files:
+            check_writable(path)
+            if path.resolve() in seen:
+                raise ValueError(f"{path} is named twice. Give each file its own name.")
+            seen.add(path.resolve())
+            if os.path.lexists(path) and not force:
+                raise FileExistsError(f"{path} exists. Pass --force to overwrite it.")
+
+    def check_network(self, network: Network) -> None:
+        if "output" in self.paths:
+            check_format(network, format_of(self.paths["output"], None))
+        known = {key for own in annotations_of(network).nodes.values() for key in own}
+        asked = [("label", self.label), ("color", self.color)]
+        for option, name in asked + [("positions", n) for n in self.positions or ()]:
+            if name is not None and name not in known:
+                raise ValueError(
+                    f"{flag(option)} names the property {name!r}, which no node has. "
+                    f"They have {sorted(known, key=repr) or 'none'}; --properties "
+                    "adds the columns of a table."
+                )
+
+    def write(self, flow: Flow) -> None:
+        # The flow goes first: the rest can be made from it if anything fails.
+        if path := self.paths.get("save"):
+            flow.save(path)
+        levels = self._levels(flow)
+        if path := self.paths.get("output"):
+            write(levels[0]._annotated(), path)
+        if path := self.paths.get("supernodes"):
+            _write_table(self._supernodes(levels), path)
+        if path := self.paths.get("membership"):
+            chosen = [level.index for level in levels] if self.levels else None
+            _write_membership(flow.membership(chosen), path)
+        if path := self.paths.get("figure"):
+            _write_figure(flow, path)
+        if path := self.paths.get("report"):
+            from .. import report
+
+            placed = {"positions": self._positions()} if self.positions else {}
+            report(flow, path, label=self.label, color=self.color, **placed)
+
+    def _levels(self, flow: Flow) -> list[Level]:
+        try:
+            return list(dict.fromkeys(flow[index] for index in self.levels or [-1]))
+        except IndexError as error:
+            raise ValueError(f"{error} Correct --levels.") from None
+
+    def _supernodes(self, levels: list[Level]) -> pd.DataFrame:
+        tables = {
+            level.index: level.supernodes(label=self.label, by=self.color).reset_index()
+            for level in levels
+        }
+        if len(tables) == 1:
+            return tables[levels[0].index]
+        return pd.concat(tables, names=["level"]).reset_index("level")
+
+    def _positions(self) -> str | list[str] | None:
+        names = self.positions
+        return names[0] if names and len(names) == 1 else names
+
+
+def _write_membership(table: pd.DataFrame, path: Path) -> None:
+    header = ["kind", "id", *(f"level_{level}" for level in table.columns)]
+    pairs = zip(table.index, table.to_numpy(), strict=True)
+    _write_rows(header, ([*key, *ids] for key, ids in pairs), path)
+
+
+def _write_table(table: pd.DataFrame, path: Path) -> None:
+    _write_rows(list(table.columns), table.astype(object).to_numpy().tolist(), path)
+
+
+def _write_rows(header: list[str], rows: Iterable[list[Any]], path: Path) -> None:
+    write_files({path: table_bytes(chain([header], rows), format_of(path, None))})
+
+
+def _write_figure(flow: Flow, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from ..plot import overview
+
+    image = io.BytesIO()
+    figure = overview(flow, figure=Figure(figsize=(11, 8.2), layout="constrained"))
+    figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
+    write_files({path: image.getvalue()})
