@@ -77,15 +77,29 @@ def as_network(net: NetworkLike, **options: Unpack[InputOptions]) -> Network:
         A hypergraph of HyperNetX or XGI, or a graph of NetworkX or igraph. A DataFrame
         of pandas or polars has a row per incidence, a row per edge with the columns
         ``source`` and ``target``, or a row per hyperedge with a list of its members.
-        A dict maps each hyperedge to its members. A square matrix is a symmetric
-        adjacency matrix, and any other is vertices by hyperedges.
+        A dict or Series maps each hyperedge to its members. A square matrix is an
+        adjacency matrix, which must be symmetric unless `ignore_direction` or
+        `keep_direction` is given. Any other matrix is vertices by hyperedges.
     {options}
+
+    Returns
+    -------
+    Network
+        Arrays with the ids and properties. Functions that are given one return one,
+        which saves building a ``Hypergraph``.
+
+    See Also
+    --------
+    to_hypernetx, to_networkx : The way back.
+    read : The same for a file.
 
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
     >>> eq.as_network(nx.path_graph(4))
     <Network: graph, 4 nodes, 3 edges>
+    >>> eq.as_network({"first": "Ada; Bo", "second": "Bo; Cy; Di"}, split=";")
+    <Network: hypergraph, 4 vertices, 2 hyperedges, 5 incidences>
     """
     network = with_direction(_converted(net, options), options)
     network = with_sides(network, options["bipartite"])
@@ -140,7 +154,25 @@ def to_hypernetx(
     """Convert a hypergraph to a HyperNetX ``Hypergraph``, with its properties.
 
     HyperNetX cannot hold isolated vertices or empty hyperedges. A warning counts
-    any that are left out. The parameters are those of :func:`renormalize`.
+    any that are left out.
+
+    Parameters
+    ----------
+    net : network
+        A hypergraph in any form that :func:`as_network` takes.
+    members : {"tuple", "json"}
+        The form of a coarse network's ``eqlrg_members``.
+    {options}
+
+    See Also
+    --------
+    to_networkx : For a pairwise graph.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.to_hypernetx({"p": ["a", "b"], "q": ["b", "c"]}).shape
+    (3, 2)
     """
     network = as_network(net, **options)
     if not network.is_hypergraph:
@@ -157,8 +189,27 @@ def to_networkx(
 ) -> "networkx.Graph":
     """Convert a pairwise graph to a NetworkX ``Graph`` or ``DiGraph``.
 
-    A ``Network`` that was made with `bipartite` becomes a graph again. The parameters
-    are those of :func:`renormalize`.
+    A ``Network`` that was made with `bipartite` becomes a graph again.
+
+    Parameters
+    ----------
+    net : network
+        A graph in any form that :func:`as_network` takes.
+    members : {"tuple", "json"}
+        The form of a coarse network's ``eqlrg_members``. NetworkX's own writers accept
+        only ``"json"``.
+    {options}
+
+    See Also
+    --------
+    to_hypernetx : For a hypergraph.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> network = eq.Network.from_adjacency([[0, 2], [2, 0]], ids="ab")
+    >>> list(eq.to_networkx(network).edges(data="weight"))
+    [('a', 'b', 2.0)]
     """
     network = as_network(net, **options)
     if network.is_hypergraph and not is_split_graph(network):

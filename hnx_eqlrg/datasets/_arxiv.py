@@ -72,6 +72,16 @@ def load_qfin(
         All components. A vertex's id is the author's name; for merged names it is the
         commonest of their ``spellings``. A hyperedge's id is the arXiv id, and it has
         a ``title``, a ``date`` and a primary ``category``.
+
+    See Also
+    --------
+    load_arxiv : Any category, from a snapshot that you supply.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.datasets.load_qfin(as_network=True).incidence.shape  # doctest: +SKIP
+    (6583, 6079)
     """
     _check_years(years)
     papers = _archive_papers(_sources.locate(_sources.QFIN, path))
@@ -98,6 +108,15 @@ def load_arxiv(
         The JSON-lines snapshot, which may be compressed.
     category : str
         An archive such as ``"math"``, or a subject class such as ``"math.CO"``.
+
+    See Also
+    --------
+    load_qfin : One category, which is downloaded for you.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.datasets.load_arxiv("snapshot.json", "math.CO")  # doctest: +SKIP
     """
     _check_years(years)
     if not isinstance(category, str) or not category:

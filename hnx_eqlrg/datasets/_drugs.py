@@ -44,6 +44,16 @@ def load_drug_classes(
         its product's position in the files, and it has that product's ``name`` and
         the ``date`` it was first marketed. With `unique`, that is the earliest of
         ``n_products``.
+
+    See Also
+    --------
+    load_qfin : The other real hypergraph of the paper on this method.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.datasets.load_drug_classes(as_network=True)  # doctest: +SKIP
+    <Network: hypergraph, 1,161 vertices, 1,088 hyperedges, 6,443 incidences>
     """
     folder = _sources.locate(_sources.DRUG_CLASSES, path)
     with naming(folder):

@@ -31,6 +31,16 @@ def load_primary_school(
     Hypergraph or Network
         Vertices count from 1 and hyperedges from 0, as the files list them. Each vertex
         has its ``class``: ``"1A"`` to ``"5B"``, or ``"Teachers"``.
+
+    See Also
+    --------
+    load_les_miserables : A smaller hypergraph that needs no download.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.datasets.load_primary_school(as_network=True)  # doctest: +SKIP
+    <Network: hypergraph, 242 vertices, 12,704 hyperedges, 30,729 incidences>
     """
     network = read(_sources.locate(_sources.PRIMARY_SCHOOL, path), as_network=True)
     own = annotations_of(network)
