@@ -5,6 +5,7 @@ from ._analysis.baselines import threshold_supernodes as threshold_supernodes
 from ._analysis.baselines import truncated_propagator as truncated_propagator
 from ._analysis.comparison import Comparison as Comparison
 from ._analysis.comparison import compare as compare
+from ._analysis.diffusion_error import diffusion_error as diffusion_error
 from ._analysis.dynamics import diffuse as diffuse
 from ._analysis.dynamics import propagator_ratio as propagator_ratio
 from ._analysis.dynamics import state_error as state_error

@@ -57,11 +57,11 @@ def stacked(name: str, tables: Iterable[tuple[Hashable, pd.DataFrame]]) -> pd.Da
     return pd.concat(filled or labelled[:1], ignore_index=True)
 
 
-def checked_times(t: ArrayLike) -> np.ndarray:
+def checked_times(t: ArrayLike, name: str = "t") -> np.ndarray:
     times = np.atleast_1d(t)
     if times.ndim != 1 or not times.size:
-        raise ValueError("t must be a time or a flat, non-empty list of times.")
-    return checked_numbers(times, lambda k: f"t[{k}]")
+        raise ValueError(f"{name} must be a time or a flat, non-empty list of times.")
+    return checked_numbers(times, lambda k: f"{name}[{k}]")
 
 
 def time_grid(level: Level, t: ArrayLike | None, scale: float = 1.0) -> np.ndarray:

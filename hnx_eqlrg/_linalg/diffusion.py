@@ -1,118 +1,151 @@
 """`exp(-L t) x` at many times, from the shortest to far beyond `1 / λ_2`."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy import linalg, sparse, special
+from scipy import fft, linalg, sparse, special
 
 from .._core.network import Network, components_of
-from .._errors import AccuracyError
+from .._runtime.interruption import Pool
 from .dense import check_size, eigvals, positive_propagator
 from .equilibrium import Equilibrium
 
 _SMALL = 1000
-_TOLERANCE = 1e-11
-# Half the spectrum's width times t. A polynomial needs about 7 √x products.
-_POLYNOMIAL_REACH = 5e4
-# One Krylov space serves the times within this factor.
-_WINDOW = 10.0
-_MAX_KRYLOV = 100
+# One series of solves serves the times within this factor.
+_WINDOW = 30.0
+# Enough Chebyshev nodes for such a series, at any tolerance.
+_NODES = 256
+# The columns that a thread takes at once. Fixed, so that threads change no result.
+_COLUMNS = 16
+
+Product = Callable[[np.ndarray], np.ndarray]
 
 
-def evolve(network: Network, states: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Evolve the columns of `states` (N, k). The result has shape (times, N, k)."""
-    if network.directed:
-        check_size(network, 5, "Use a coarser level.")
-        laplacian = network.laplacian.toarray()
-        # Squaring compounds rounding, so stop where all has decayed anyway.
-        rates = eigvals(laplacian, symmetric=False).real[components_of(network)[0] :]
-        settled = np.minimum(times, 100 / rates[0] if rates.size else 0)
-        return np.array([positive_propagator(laplacian, t) @ states for t in settled])
-    root = np.sqrt(network.mass)
-    decaying = (Equilibrium(network).removed(states.T / root) * root).T
-    result = np.empty((len(times), *states.shape))
-    laplacian = network.laplacian
-    if network.n_nodes <= _SMALL:
-        rates, vectors = linalg.eigh(laplacian.toarray())
-        result[:] = vectors @ (
-            _decay(times, rates)[:, :, None] * (vectors.T @ decaying)
-        )
-        return result + (states - decaying)
-    half_width = max(laplacian.diagonal().max(), 1e-300)
-    early = times * half_width <= _POLYNOMIAL_REACH
-    if early.any():
-        result[early] = _chebyshev(laplacian, half_width, decaying, times[early])
-    pending = ~early
-    while pending.any():
-        window = pending & (times <= _WINDOW * times[pending].min())
-        result[window] = _shift_invert(network, decaying, times[window])
-        pending &= ~window
-    return result + (states - decaying)
-
-
-def _decay(times: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    return np.exp(-np.outer(times, np.maximum(rates, 0)))
-
-
-def _chebyshev(
-    laplacian: sparse.csr_array,
-    half_width: float,
+def evolve(
+    network: Network,
     states: np.ndarray,
     times: np.ndarray,
+    tol: float = 1e-11,
+    n_threads: int = 1,
 ) -> np.ndarray:
-    digits = 5 - math.log(_TOLERANCE)
+    """Evolve the columns of `states` (N, k). The result has shape (times, N, k).
+
+    `tol` bounds the error relative to the norm of the states.
+    """
+    if network.directed:
+        return _evolve_directed(network, states, times)
+    root = np.sqrt(network.mass)[:, None]
+    densities = states / root
+    Equilibrium(network).remove(densities)
+    if network.n_nodes <= _SMALL:
+        rates, vectors = linalg.eigh(network.laplacian.toarray())
+        decay = np.exp(-np.outer(times, np.maximum(rates, 0)))
+        result = vectors @ (decay[:, :, None] * (vectors.T @ (root * densities)))
+    else:
+        result = _by_series(network, densities, times, tol, n_threads)
+        result *= root
+    result += states - root * densities
+    return result
+
+
+def _evolve_directed(
+    network: Network, states: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    check_size(network, 5, "Use a coarser level.")
+    laplacian = network.laplacian.toarray()
+    # Squaring compounds rounding, so stop where all has decayed anyway.
+    rates = eigvals(laplacian, symmetric=False).real[components_of(network)[0] :]
+    settled = np.minimum(times, 100 / rates[0] if rates.size else 0)
+    return np.array([positive_propagator(laplacian, t) @ states for t in settled])
+
+
+def _by_series(
+    network: Network,
+    densities: np.ndarray,
+    times: np.ndarray,
+    tol: float,
+    n_threads: int,
+) -> np.ndarray:
+    """Early times by a series in `L`, and late ones by a series in its resolvent."""
+    result = np.empty((len(times), *densities.shape))
+    half_width = max(network.laplacian.diagonal().max(), 1e-300)
+    # The first takes √(2 digits half_width t) products. However late the time is, the
+    # second takes about `digits` solves, each as dear as 2 `digits` products.
+    reach = 2 * (-math.log(tol)) ** 3 / half_width
+    pending = np.ones(len(times), dtype=bool)
+
+    def fill(product: Product, terms: np.ndarray, chosen: np.ndarray, at: int) -> None:
+        columns = slice(at, at + _COLUMNS)
+        result[chosen, :, columns] = _series(product, terms, densities[:, columns])
+
+    with Pool(n_threads) as pool:
+        while pending.any():
+            last = times[pending].max()
+            if last <= reach:
+                chosen = pending.copy()
+                series = _in_laplacian(network, half_width, times[chosen], tol)
+            else:
+                chosen = pending & (times >= last / _WINDOW)
+                series = _in_resolvent(network, times[chosen], tol)
+            starts = range(0, densities.shape[1], _COLUMNS)
+            pool.run(*(partial(fill, *series, chosen, at) for at in starts))
+            pending &= ~chosen
+    return result
+
+
+def _in_laplacian(
+    network: Network, half_width: float, times: np.ndarray, tol: float
+) -> tuple[Product, np.ndarray]:
+    """The variable `1 - L / half_width`, and each time's Chebyshev terms in it."""
+    digits = 5 - math.log(tol)
     degree = int(math.sqrt(2 * half_width * times.max() * digits) + digits / 3)
     terms = 2 * special.ive(np.arange(degree + 1), half_width * times[:, None])
     terms[:, 0] /= 2
-    operator = sparse.eye_array(len(states), format="csr") - laplacian / half_width
-    result = np.zeros((len(times), states.size))
-    current, previous = states, operator @ states
+    root = sparse.diags_array(np.sqrt(network.mass))
+    rates = root.power(-1) @ network.laplacian @ root
+    variable = sparse.csr_array(sparse.eye_array(network.n_nodes) - rates / half_width)
+    return variable.dot, _truncated(terms, tol / 10)
+
+
+def _in_resolvent(
+    network: Network, times: np.ndarray, tol: float
+) -> tuple[Product, np.ndarray]:
+    """The same for `2 (1 + L / shift)⁻¹ - 1`, with the shift that needs the fewest."""
+    from .smoothing import Smoother
+
+    def terms_for(shift: float) -> np.ndarray:
+        angles = np.pi * (np.arange(_NODES) + 0.5) / _NODES
+        rates = shift * np.tan(angles / 2) ** 2
+        terms = fft.dct(np.exp(-np.outer(times, rates))) / _NODES
+        terms[:, 0] /= 2
+        return _truncated(terms, tol)
+
+    shifts = np.geomspace(100 / times.min(), 1 / times.max(), 30)
+    shift = min(shifts, key=lambda shift: terms_for(shift).shape[1])
+    smooth = Smoother(network, shift)
+    return lambda columns: 2 * smooth(columns, 10 * tol) - columns, terms_for(shift)
+
+
+def _truncated(terms: np.ndarray, tol: float) -> np.ndarray:
+    """Without the last terms, as far as they add up to less than `tol` at each time."""
+    tails = np.cumsum(abs(terms[:, ::-1]), axis=1).max(axis=0)
+    return terms[:, : max(np.count_nonzero(tails > tol), 1)]
+
+
+def _series(product: Product, terms: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """`Σ terms[time, k] T_k(variable) start` for each time."""
+    result = np.zeros((len(terms), start.size))
+    previous = current = np.ascontiguousarray(start)
     # Summing several degrees at once makes it one matrix product.
-    for block in np.array_split(terms, 1 + degree // 16, axis=1):
-        vectors = np.empty((block.shape[1], *states.shape))
-        for vector in vectors:
+    for degrees in np.array_split(range(terms.shape[1]), 1 + terms.shape[1] // 8):
+        vectors = np.empty((len(degrees), *start.shape))
+        for degree, vector in zip(degrees, vectors, strict=True):
+            if degree:
+                image = product(current)
+                following = 2 * image - previous if degree > 1 else image
+                previous, current = current, following
             vector[:] = current
-            current, previous = 2 * (operator @ current) - previous, current
-        unfinished = block[:, 0] > 1e-20
-        result[unfinished] += block[unfinished] @ vectors.reshape(len(vectors), -1)
-    return result.reshape(len(times), *states.shape)
-
-
-def _shift_invert(
-    network: Network, states: np.ndarray, times: np.ndarray
-) -> np.ndarray:
-    """Lanczos on `(1 + L / shift)⁻¹`, whose cost does not grow with the time."""
-    from .solver import Solver
-
-    shift = 5 / times.min()
-    solver, root = Solver(network, shift), np.sqrt(network.mass)
-    result = np.zeros((len(times), *states.shape))
-    basis = np.empty((_MAX_KRYLOV + 1, len(states)))
-    for column, state in enumerate(states.T):
-        if not (norm := np.linalg.norm(state)):
-            continue
-        basis[0] = state / norm
-        projected = np.zeros((_MAX_KRYLOV, _MAX_KRYLOV))
-        previous = np.zeros((len(times), _MAX_KRYLOV))
-        for size in range(1, _MAX_KRYLOV + 1):
-            vector = shift * root * solver.solve(root * basis[size - 1], _TOLERANCE)
-            for _ in range(2):
-                overlaps = basis[:size] @ vector
-                vector -= overlaps @ basis[:size]
-                projected[size - 1, :size] += overlaps
-            values, vectors = np.linalg.eigh(projected[:size, :size])
-            rates = shift * (1 / np.maximum(values, 1e-100) - 1)
-            weights = (_decay(times, rates) * vectors[0]) @ vectors.T
-            change = abs(weights - previous[:, :size]).max()
-            previous[:, :size] = weights
-            length = np.linalg.norm(vector)
-            if length < _TOLERANCE or (size > 8 and change < _TOLERANCE):
-                break
-            basis[size] = vector / length
-        else:
-            raise AccuracyError(
-                f"Diffusion did not converge at t={times.min():g}, because the weights "
-                "span too many orders of magnitude. Cap the extreme ones."
-            )
-        result[:, :, column] = norm * weights @ basis[:size]
-    return result
+        result += terms[:, degrees] @ vectors.reshape(len(degrees), -1)
+    return result.reshape(len(terms), *start.shape)

@@ -1,0 +1,109 @@
+"""How far diffusion on each level is from that on the original."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .._flow import Flow, Level, check_flow
+from .._measures.diffusion import DiffusionMeasure
+from .._options import RuleOptions, selected
+from .._runtime.seeds import Seed, random_generator
+from .._runtime.threads import blas_threads, thread_count
+from .inputs import by_level, checked_times
+
+
+def diffusion_error(
+    flow: Flow,
+    times: ArrayLike | None = None,
+    levels: Iterable[int] | None = None,
+    *,
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """How wrong diffusion is when it is computed on a level and lifted back.
+
+    Put heat on one node, let it spread on the level for a time ``t``, and lift the
+    answer to level 0. The error is the root mean square, over all starting nodes, of
+    the distance to the true answer, relative to how far the true answer still is from
+    equilibrium::
+
+        ‖exp(-tL) - Rᵀ exp(-tL′ / time_scale) R‖_F / ‖exp(-tL) - exp(-∞L)‖_F
+
+    Here ``R`` is :meth:`Level.restrict` and ``Rᵀ`` is :meth:`Level.lift`. An error of 0
+    is exact, and 1 is no better than answering with the equilibrium.
+
+    Parameters
+    ----------
+    flow : Flow
+    times : float or array, optional
+        On level 0's clock. By default five, from ``1 / λ`` of the last of the flow's
+        `n_modes` slowest modes to ``1 / λ`` of the slowest.
+    levels : iterable of int, optional
+        By default all. With ``scheme="fitted"`` each is fitted first, so name few.
+    seed : int or Generator
+        For the random probes on a network of more than 400 nodes.
+
+    Returns
+    -------
+    DataFrame
+        A row per level and time, in the order given: ``level``, ``n_nodes``, ``t``,
+        ``error``, ``floor`` and ``standard_error``. The floor is the least error that
+        any weights could give with the level's groups. The standard error is that of
+        ``error``, and 0 where the calculation is exact.
+
+    See Also
+    --------
+    fidelity : The error of each slow eigenvalue.
+    rg_flow : ``error_measure="diffusion"`` makes `max_error` bound this error.
+
+    Notes
+    -----
+    An error far above its floor calls for ``scheme="fitted"``, and a high floor for
+    ``rule="heat"`` or more nodes. Beyond ``t = 20 / λ_2`` too little is left to compare
+    with, and the result is NaN. Directed diffusion takes a dense calculation, for up to
+    5,000 nodes. This measure is our addition to the paper's method.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.barbell_graph(10, 0), n_nodes=2)
+    >>> eq.diffusion_error(flow, times=[1, 5], levels=[-1]).round(3)
+       level  n_nodes    t  error  floor  standard_error
+    0     13        2  1.0  0.073  0.073             0.0
+    1     13        2  5.0  0.073  0.073             0.0
+    """
+    check_flow(flow)
+    chosen = [level.index for level in flow._chosen(levels)]
+    n_modes = selected(RuleOptions, flow.parameters)["n_modes"]
+
+    def table(level: Level) -> pd.DataFrame:
+        error = floor = scatter = np.zeros(len(measure.times))
+        if level.index:
+            restrict = level._restriction()
+            lift = sparse.csr_array(restrict.T)
+            if flow._hierarchy.scheme == "binary":
+                lift.data[:] = 1
+            error, scatter = measure.error(level._arrays, restrict, lift)
+            # The two estimates have their own noise, and the error's is the smaller.
+            floor = np.minimum(measure.floor(level.assignment), error)
+        return pd.DataFrame(
+            {
+                "n_nodes": level.n_nodes,
+                "t": measure.times,
+                "error": error,
+                "floor": floor,
+                "standard_error": scatter,
+            }
+        )
+
+    with blas_threads(1):
+        measure = DiffusionMeasure(
+            flow[0]._arrays,
+            n_modes,
+            None if times is None else checked_times(times, "times"),
+            random_generator(seed),
+            thread_count(None),
+        )
+        return by_level(flow, chosen, {}, table)

@@ -1,0 +1,67 @@
+"""`exp(-L t)` at late times: the slowest modes exactly, and probes for the rest."""
+
+import math
+
+import numpy as np
+
+from .._core.network import Network
+from .diffusion import evolve
+from .equilibrium import Equilibrium
+from .spectrum import slow_modes
+
+# A mode counts as gone once it has decayed by e to this power more than the slowest.
+_GONE = 8.0
+# The squared relative residual of the slowest modes.
+_MODE_TOLERANCE = 1e-7
+
+
+class HeatKernel:
+    """Diffusion on an undirected network, accurate to a few parts in a thousand.
+
+    The few modes that dominate late times would make random probes noisy, so they are
+    computed. `rates` and the columns of `modes` hold them.
+    """
+
+    def __init__(self, network: Network, n_modes: int, n_threads: int = 1) -> None:
+        self.network = network
+        self.rates, self.modes = slow_modes(network, n_modes, _MODE_TOLERANCE)
+        self._equilibrium = Equilibrium(network)
+        self._n_threads = n_threads
+
+    def probes(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Columns `Z` whose `Z Zᵀ` is on average all but the slowest modes."""
+        signs = rng.choice([-1.0, 1.0], (self.network.n_nodes, count))
+        return (signs - self.modes @ (self.modes.T @ signs)) / math.sqrt(count)
+
+    def decaying(self, states: np.ndarray) -> np.ndarray:
+        """Each column without its equilibrium."""
+        root = np.sqrt(self.network.mass)[:, None]
+        densities = states / root
+        self._equilibrium.remove(densities)
+        return densities * root
+
+    def diffused(self, states: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """`exp(-L t) states`, with the shape (times, N, k)."""
+        decaying, amounts = self.decaying(states), self.modes.T @ states
+        decay = np.exp(-np.outer(times, self.rates))
+        result = self.modes @ (decay[:, :, None] * amounts)
+        result += states - decaying
+        if not self.rates.size:
+            return result
+        if (early := times * (self.rates[-1] - self.rates[0]) < _GONE).any():
+            left = min(math.exp(1 - times[early].max() * self.rates[0]), 1)
+            # Every mode may be off by the tolerance, and the errors add in squares.
+            tol = max(3e-3 * left / math.sqrt(self.network.n_nodes), 1e-12)
+            rest = decaying - self.modes @ amounts
+            result[early] += evolve(
+                self.network, rest, times[early], tol, self._n_threads
+            )
+        return result
+
+
+def spanned_times(rates: np.ndarray, count: int) -> np.ndarray:
+    """Up to `count` rising times, from `1 / λ` of the last mode to the first's."""
+    if not rates.size:
+        return np.ones(1)  # Nothing moves, so any time will do.
+    first, last = 1 / rates[-1], 1 / rates[0]
+    return np.geomspace(first, last, 1 if math.isclose(first, last) else count)

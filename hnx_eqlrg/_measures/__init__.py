@@ -1,0 +1,1 @@
+"""How far a level is from level 0: in its slowest rates, and in its diffusion."""
