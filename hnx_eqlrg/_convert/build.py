@@ -110,7 +110,10 @@ def graph_from_links(
         tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
         values = np.append(values, values[back])
         if link_properties:
-            link_properties = [*link_properties, *(link_properties[k] for k in back)]
+            link_properties = [
+                *link_properties,
+                *(link_properties[int(k)] for k in back),
+            ]
         directed = bool(directed.any())
     opposite = _opposite(tails, heads, values, len(ids)) if mirrored_once else None
     if opposite is not None:

@@ -63,7 +63,7 @@ def _from_groups(
     if len(by_hyperedge) == len(ids):
         by_hyperedge.update(zip(ids, properties, strict=False))
     elif properties:
-        by_link = [properties[row] for row in rows]
+        by_link = [properties[row] for row in rows.tolist()]
     return hypergraph_from_links(
         [member for group in groups for member in group],
         ids[rows],
