@@ -5,33 +5,69 @@ import math
 import numpy as np
 from scipy import linalg, sparse
 
-from .._core.network import Network, components_of, replaced
+from .._core.arrays import assemble, entry_rows, first_of_groups
+from .._core.network import Network, components_of, links_of, replaced
+from .._errors import AccuracyError
+from . import scales
 from .dense import check_size, eigvals
+from .graded import RESOLVED, graded_eigenvalues, graded_modes
 
 # Up to here, all eigenvalues cost less than an iteration for a few.
 _SMALL = 600
+# Up to these sizes, `graded_modes` is the first choice and the last resort.
+_GRADED, _GRADED_AT_MOST = 150, 2_000
+# In decades from the fastest mode wanted: links above the first are as good as rigid,
+# and those below the second as good as cut for the modes above the third.
+_RIGID, _SLACK, _BAND = 14.1, 7.1, 2.9
+# The share of an eigenvalue that cut links may hold. Its square is the error.
+_PERTURBATION = 1e-3
+_SMALLEST = np.finfo(float).smallest_subnormal
+
+Modes = tuple[np.ndarray, np.ndarray]
 
 
 def eigenvalues(network: Network) -> np.ndarray:
     """All eigenvalues by increasing real part, with an exact zero per component."""
     check_size(network, 3, "Use method='stochastic', or a coarser level.")
+    n_components, _ = components_of(network)
     rates = eigvals(network.laplacian.toarray(), symmetric=not network.directed)
-    rates[: components_of(network)[0]] = 0
+    rates[:n_components] = 0
+    decaying = rates[n_components:]
+    least = max(RESOLVED * rates.real.max(initial=0), np.finfo(float).tiny)
+    if lost := np.count_nonzero(decaying.real < least):
+        if network.directed:
+            decaying[:] = graded_eigenvalues(network)
+        else:
+            decaying[:lost] = slow_modes(network, lost)[0]
     return rates
 
 
-def slow_modes(
-    network: Network, count: int, tol: float = 1e-11
-) -> tuple[np.ndarray, np.ndarray]:
+def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
     """Up to `count` smallest non-zero eigenvalues, and their vectors as columns.
 
     For undirected networks. The vectors are orthonormal, and `tol` bounds their
-    squared relative residuals.
+    squared relative residuals. However small an eigenvalue is, its error is relative.
     """
     n_components, _ = components_of(network)
     count = min(count, network.n_nodes - n_components)
     if count == 0:
         return np.empty(0), np.empty((network.n_nodes, 0))
+    try:
+        if scales.is_stiff(network):
+            return _stiff_modes(network, count, tol)
+        return _plain_modes(network, n_components, count, tol)
+    except (AccuracyError, np.linalg.LinAlgError) as error:
+        if network.n_nodes > _GRADED_AT_MOST:
+            raise AccuracyError(
+                f"The slowest {count} eigenvalues of a level with {network.n_nodes:,} "
+                "nodes did not converge. Remove its weakest links, cap its heaviest, "
+                "or start from a coarser level."
+            ) from error
+    rates, vectors = graded_modes(network)
+    return rates[:count], vectors[:, :count]
+
+
+def _plain_modes(network: Network, n_components: int, count: int, tol: float) -> Modes:
     if network.n_nodes <= max(_SMALL, 8 * count):
         chosen = n_components, n_components + count - 1
         rates, vectors = linalg.eigh(
@@ -45,11 +81,77 @@ def slow_modes(
     return slowest(network, count, tol)
 
 
+def _stiff_modes(network: Network, count: int, tol: float) -> Modes:
+    """The modes of the network of parts that are rigid at the modes' own speed."""
+    speed = scales.joins_of(network).speed[-count]
+    with np.errstate(over="ignore"):
+        rigid = np.power(10.0, speed + _RIGID) * network.mass.max()
+    parts = scales.parts_above(network, rigid)
+    coarse = _network_of(network, parts)
+    if coarse.n_nodes <= max(_GRADED, 8 * count):
+        check_size(coarse, 6, "Ask for fewer modes, or use a coarser level.")
+        rates, vectors = graded_modes(coarse)
+        rates, vectors = rates[:count], vectors[:, :count]
+    else:
+        rates, vectors = _modes_by_bands(coarse, count, tol)
+    shares = network.mass / np.bincount(parts, network.mass)[parts]
+    # The coarse masses were scaled to mean 1, and the weights were not.
+    rates = np.maximum(rates * (coarse.n_nodes / network.n_nodes), _SMALLEST)
+    return rates, vectors[parts] * np.sqrt(shares)[:, None]
+
+
+def _network_of(network: Network, parts: np.ndarray) -> Network:
+    """The graph of the links between parts."""
+    sources, targets, weights = links_of(network)
+    first, second, size = parts[sources], parts[targets], int(parts.max()) + 1
+    between = np.where(first != second, weights, 0)
+    return replaced(
+        network,
+        adjacency=assemble(first, second, between, size, mirror=True),
+        ids=network.ids[first_of_groups(parts, parts >= 0)],
+        n_vertices=None,
+        mass=np.bincount(parts, network.mass),
+        annotations=None,
+    )
+
+
+def _modes_by_bands(network: Network, count: int, tol: float) -> Modes:
+    """Iterate for the fastest modes wanted, with the far slower links cut."""
+    joins, root = scales.joins_of(network), np.sqrt(network.mass)[:, None]
+    speed, links = joins.speed[-count], network.adjacency.copy()
+    exponent = scales.exponent_of(speed)
+    links.data = np.maximum(np.ldexp(links.data, -exponent), _SMALLEST)
+    scaled = replaced(network, adjacency=links)
+    n_cut = np.count_nonzero(joins.speed < speed - _SLACK)
+    cut = scales.separated(scaled, joins.parts(network.n_nodes, speed - _SLACK))
+    cut = scales.without_underflow(cut)
+    rates, vectors = _plain_modes(cut, components_of(cut)[0], count - n_cut, tol)
+    if not n_cut:
+        return np.ldexp(rates, exponent), vectors
+
+    n_slow = np.count_nonzero(joins.speed < speed - _BAND)
+    slow_rates, slow = _stiff_modes(network, n_slow, tol)
+    # The two sets overlap, so keep the directions that the slow one lacks.
+    vectors -= slow @ (slow.T @ vectors)
+    vectors = np.linalg.svd(vectors, full_matrices=False)[0][:, : count - n_slow]
+    upper = entry_rows(links) < links.indices
+    densities = vectors / root
+    drops = densities[entry_rows(links)[upper]] - densities[links.indices[upper]]
+    corrected, mixing = np.linalg.eigh(drops.T @ (links.data[upper, None] * drops))
+    if abs(corrected / rates[n_slow - n_cut :] - 1).max() > max(_PERTURBATION, tol):
+        raise AccuracyError("The weak links cannot be treated apart from the rest.")
+    rates = np.append(slow_rates, np.ldexp(corrected, exponent))
+    order = np.argsort(rates)
+    return rates[order], np.hstack([slow, vectors @ mixing])[:, order]
+
+
 def symmetric_part(network: Network) -> Network:
     """The undirected network with the mean of each link's two equilibrium flows."""
     if not network.directed:
         return network
-    flows = sparse.csr_array(network.adjacency / 2 + network.adjacency.T / 2)
+    halves = network.adjacency / 2
+    halves.data = np.maximum(halves.data, _SMALLEST)
+    flows = sparse.csr_array(halves + halves.T)
     return replaced(network, adjacency=flows, directed=False, annotations=None)
 
 

@@ -21,6 +21,9 @@ class Request(NamedTuple):
     n_components: int
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
+    # The level's nodes that weak links hide from the rule, and the modes they keep.
+    hidden_nodes: int = 0
+    hidden_modes: int = 0
 
 
 class Merging(NamedTuple):
@@ -30,6 +33,8 @@ class Merging(NamedTuple):
     t_c: float = math.nan
     cut: float = math.nan
     engine: str | None = None
+    # Whether the cut is so near 1 that the pairs above it were not told apart.
+    saturated: bool = False
 
 
 def has_side_target(options: StepOptions) -> bool:

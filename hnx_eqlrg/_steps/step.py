@@ -1,13 +1,16 @@
 """One step's supernodes: how many merges to ask of a rule, and among which nodes."""
 
+from functools import partial
+
 import numpy as np
 
 from .._core.coarsen import partition_of
 from .._core.hierarchy import Step
-from .._core.network import Network, sides_of, subnetwork
+from .._core.network import Network, sides_of
 from .._options import StepOptions
 from .._rules import RULES
-from .._rules.contract import Request, full_step, has_side_target
+from .._rules.contract import Merging, Request, full_step, has_side_target
+from .weak_links import merge_among, merge_strongest_first
 
 
 def find_step(
@@ -28,19 +31,18 @@ def find_step(
     )
     if merges <= 0:
         return None
-    part = network if active.all() else subnetwork(network, active)
     request = Request(
         merges, (int(room[0]), int(room[1])), int(unfinished.sum()), n_original
     )
-    merging = RULES[options["rule"]].merge(part, request, options)
-    labels = np.empty(network.n_nodes, dtype=np.intp)
-    labels[active] = merging.labels
-    labels[~active] = merging.labels.max() + 1 + np.arange((~active).sum())
-    # The part's masses were scaled back to mean 1, which changed its clock.
-    clock = network.mass[active].mean() / part.mass.mean()
+
+    def by_rule(part: Network, request: Request) -> Merging:
+        return RULES[options["rule"]].merge(part, request, options)
+
+    merge = partial(merge_strongest_first, merge=by_rule)
+    merging = merge_among(network, active, request, merge)
     return Step(
-        partition_of(network, labels),
-        float(merging.t_c * clock),
+        partition_of(network, merging.labels),
+        merging.t_c,
         merging.cut,
         options["rule"],
         merging.engine,

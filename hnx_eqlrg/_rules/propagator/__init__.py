@@ -23,7 +23,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Join from the top of one list for both sides, until a side has no more room."""
     task = Task(
         request.merges,
-        _modes_left(network.n_nodes, request.n_components, options),
+        _modes_left(network.n_nodes, request, options),
         tuple(side for side, room in enumerate(request.room) if room),
         options["tol"],
         options["n_threads"],
@@ -36,13 +36,20 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
         labels, own, room = merging.labels, sides == side, request.room[side]
         if own.sum() - np.count_nonzero(np.bincount(labels[own])) > room:
             alone = task._replace(merges=room, sides=(side,))
-            fewer = run_engine(network, alone, options["engine"]).labels
-            labels = np.where(own, fewer + len(labels), labels)
-            merging = merging._replace(labels=np.unique(labels, return_inverse=True)[1])
+            fewer = run_engine(network, alone, options["engine"])
+            labels = np.where(own, fewer.labels + len(labels), labels)
+            merging = merging._replace(
+                labels=np.unique(labels, return_inverse=True)[1],
+                saturated=merging.saturated or fewer.saturated,
+            )
     return merging
 
 
-def _modes_left(n_nodes: int, n_components: int, options: StepOptions) -> float:
+def _modes_left(n_nodes: int, request: Request, options: StepOptions) -> float:
     """``exp(S(t_c))``. Each component keeps one mode for ever."""
-    modes = (1 - exact(options["kappa"]) * exact(options["f"])) * n_nodes
-    return float(modes) if modes > n_components else n_components + 0.5
+    share = 1 - exact(options["kappa"]) * exact(options["f"])
+    of_level = share * (n_nodes + request.hidden_nodes) - request.hidden_modes
+    for modes in (of_level, share * n_nodes):
+        if request.n_components < modes < n_nodes:
+            return float(modes)
+    return request.n_components + 0.5

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._core.network import Network, components_of, sides_of
+from ..._errors import AccuracyError
 from ..._linalg.dense import eigh, eigvals, gram, positive_propagator, size_refusal
 from ..._runtime.threads import blas_threads
 from ..contract import Merging
@@ -18,6 +19,8 @@ _ARRAYS = 7
 _EPS = np.finfo(float).eps
 # Similarities this close, relatively, are tied.
 _TIE = 1e-9
+# Rounding may widen a tie up to this, or up to `tol` if that is more.
+_WIDEST_TIE = 1e-5
 
 
 def refusal(network: Network, task: Task) -> str | None:
@@ -50,15 +53,20 @@ def _merge(network: Network, task: Task) -> Merging:
     mergeable = np.where(np.isin(sides, task.sides), 2 * components + sides, alone)
     stiffness = 1 + t_c * rates.real.max()
     tie = max(_TIE, 16 * _EPS * stiffness)
+    if tie > max(task.tol, _WIDEST_TIE):
+        raise AccuracyError(
+            "Rounding would choose the groups, because the masses and weights span too "
+            "many orders of magnitude. Cap the extreme ones, or use rule='spectral'."
+        )
     if not network.directed:
         vectors *= np.exp(-t_c * rates / 2)
         labels, cut = _link(gram(vectors), mergeable, linkage, tie)
         # Eigenvectors leave an absolute error, which a tiny cut would drown in.
         if cut * tie > 4 * _EPS * stiffness:
-            return Merging(labels, t_c, cut**2)
+            return Merging(labels, t_c, cut**2, saturated=cut > 1 - 2 * tie)
         del vectors
     labels, cut = _link(positive_propagator(laplacian, t_c), mergeable, linkage, tie)
-    return Merging(labels, t_c, cut**2)
+    return Merging(labels, t_c, cut**2, saturated=cut > 1 - 2 * tie)
 
 
 def _link(

@@ -43,7 +43,10 @@ def run_engine(network: Network, task: Task, choice: str) -> Merging:
             continue
         try:
             with if_memory_runs_out(fix):
-                return ENGINES[name].merge(network, task)._replace(engine=name)
+                merging = ENGINES[name].merge(network, task)
+            if name != "dense":
+                merging = merging._replace(saturated=merging.cut > 1 - 2 * task.tol)
+            return merging._replace(engine=name)
         except (AccuracyError, MemoryError) as error:
             # Its frames hold the arrays that the next engine needs room for.
             traceback.clear_frames((error.__cause__ or error).__traceback__)
