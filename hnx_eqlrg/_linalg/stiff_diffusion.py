@@ -21,6 +21,8 @@ _REACH = 6.1
 # A mode has decayed below rounding after this many of its lifetimes.
 _LIFETIMES = 40.0
 _TAYLOR_TERMS = 18
+# Above this size the ordinary method iterates on differences, which reaches further.
+_SMALL = 1000
 
 
 def across_scales(
@@ -33,13 +35,14 @@ def across_scales(
         check_size(network, 5, "Use a coarser level.")
         return _by_doubling(network, states, times)
     speed = scales.joins_of(network).speed
-    if times.max() < 10 ** min(_REACH - speed[0], 300):
+    early = times.max() < 10 ** min(_REACH - speed[0], 300)
+    if early or (network.n_nodes > _SMALL and not scales.is_stiff(network)):
         return plain(network, states, times)
-    count = np.count_nonzero(speed < speed[0] - _REACH)
-    rates, vectors = slow_modes(network, count + 1, tol=1e-16)
-    # The one mode more tells how long the others last.
-    settled = np.minimum(times, _LIFETIMES / rates[-1])
-    rates, vectors = rates[:-1], vectors[:, :-1]
+    count = int(np.count_nonzero(speed < speed[0] - _REACH))
+    rates, vectors = slow_modes(network, count, tol=1e-16)
+    # No other mode is slower than its join by more than the factor N².
+    lifetime = network.n_nodes**2 * 10 ** min(-speed[-count - 1], 280)
+    settled = np.minimum(times, _LIFETIMES * lifetime)
     amounts = vectors.T @ states
     with np.errstate(over="ignore"):
         decay = np.exp(-np.outer(times, rates))
