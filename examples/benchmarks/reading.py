@@ -6,8 +6,20 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from hnx_eqlrg import read
+from hnx_eqlrg import as_network, read
+
+# How pandas reads the files that it can, with ids as text as `read` has them.
+FOR_PANDAS = {
+    "a.csv": {"dtype": {"edges": str, "nodes": str}},
+    "quoted.csv": {"dtype": {"source": str, "target": str}},
+    "a.edges": {
+        "sep": " ",
+        "names": ["source", "target", "weight"],
+        "dtype": {"source": str, "target": str},
+    },
+}
 
 
 def lines(template, rows):
@@ -38,6 +50,7 @@ def contents(n_links):
 
     return {
         "a.csv": lambda: "edges,nodes,weight\n" + lines("{},{},{}", edges),
+        "quoted.csv": lambda: "source,target,weight\n" + lines('"{}","{}",{}', edges),
         "a.txt": lambda: lines("{} {} {} {} {}", groups),
         "a.edges": lambda: lines("{} {} {}", edges),
         "a.edgelist": lambda: lines("{} {} {{'weight': {}}}", edges),
@@ -61,6 +74,15 @@ def contents(n_links):
             + lines('<edge source="{}" target="{}" weight="{}"/>', edges)
             + "</edges></graph></gexf>"
         ),
+        "a.graphml": lambda: (
+            '<graphml><key id="w" for="edge" attr.name="weight" attr.type="double"/>'
+            '<graph edgedefault="undirected">'
+            + lines('<node id="{}"/>', nodes)
+            + lines(
+                '<edge source="{}" target="{}"><data key="w">{}</data></edge>', edges
+            )
+            + "</graph></graphml>"
+        ),
         "hif.json": lambda: json.dumps(
             {"incidences": [{"edge": a, "node": b, "weight": w} for a, b, w in edges]}
         ),
@@ -72,18 +94,35 @@ def contents(n_links):
     }
 
 
-def seconds(name, text):
+def seconds(function, *arguments, **options):
+    start = time.process_time()
+    function(*arguments, **options)
+    return time.process_time() - start
+
+
+def through_pandas(path):
+    return as_network(pd.read_csv(path, **FOR_PANDAS[path.name]))
+
+
+def measured(name, text):
+    """The time of `read`; where pandas can do the job too, the best of three each."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, Path(name).name)
         path.write_text(text)
-        start = time.process_time()
-        read(folder if "/" in name else path, as_network=True)
-        return time.process_time() - start
+        if name not in FOR_PANDAS:
+            ours = seconds(read, folder if "/" in name else path, as_network=True)
+            return f"{ours:.2f} s"
+        runs = [
+            (seconds(read, path, as_network=True), seconds(through_pandas, path))
+            for _ in range(3)
+        ]
+    ours, theirs = np.min(runs, axis=0)
+    return f"{ours:.2f} s ({ours / theirs:.2f} times {theirs:.2f} s through pandas)"
 
 
 def reading(size, options):
     """Reading 100,000 and 1,000,000 links into a Network, in seconds of CPU."""
     small, large = contents(size(10**5)), contents(size(10**6))
     for name in options.only or small:
-        times = [seconds(name, texts[name]()) for texts in (small, large)]
-        print(f"{name}: {times[0]:.2f} s and {times[1]:.2f} s", flush=True)
+        found = [measured(name, texts[name]()) for texts in (small, large)]
+        print(f"{name}: {found[0]} and {found[1]}", flush=True)

@@ -160,12 +160,12 @@ def _rows(source: Source, *, spaces: bool) -> tuple[Grid, list[Properties], str]
     crowded = (grid.lengths > 2) & np.isin(grid.lines, list(written))
     for row in grid[grid.marked | lacks_id | crowded]:
         cells = row.cells
+        while not cells[-1]:
+            cells.pop()
         if row.marked:
             if len(cells) != 2 and not is_number("".join(cells[2:3])):
                 continue
             raise ambiguous_mark(row)
-        while not cells[-1]:
-            cells.pop()
         if len(cells) < 2 or not all(cells[:2]):
             raise ValueError(f"Line {row.line} needs two ids, but has {cells}.")
         raise ValueError(
