@@ -154,7 +154,7 @@ def test_cache_follows_what_a_kernel_calls_and_reads(kernels):
     assert kernels.run() == (31, 1)
     kernels.edit("inner", "* x", "+ x")
     assert kernels.run() == (14, 1)
-    assert len(list(kernels.cache.iterdir())) == 2
+    assert len(list(kernels.cache.iterdir())) == 1
 
 
 @posix

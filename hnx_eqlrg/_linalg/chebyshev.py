@@ -25,8 +25,12 @@ class Variable(NamedTuple):
 @kernel
 def rates_at(variable: Variable, angles: np.ndarray) -> np.ndarray:
     """The rates at which `y` is the cosine of these angles."""
-    fall = np.sin(angles / 2) ** 2
-    return fall / ((1 - fall) / variable.resolvent.shift + 1 / variable.operator.bound)
+    shift, bound = variable.resolvent.shift, variable.operator.bound
+    rates = np.empty(len(angles))
+    for k in range(len(angles)):
+        fall = math.sin(angles[k] / 2) ** 2
+        rates[k] = fall / ((1 - fall) / shift + 1 / bound)
+    return rates
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Single linkage on pairs whose similarities are known only as intervals.
 
-The similarity of a pair is the square root of its ratio in Eq. 9. `join` is
-written so that Numba can compile it; the dense engine runs it as it is.
+The similarity of a pair is the square root of its ratio in Eq. 9. The dense
+engine runs `join` as it is, and the others use `compiled_linkage.py`.
 """
 
 from collections.abc import Callable
@@ -23,32 +23,37 @@ class Pairs(NamedTuple):
         return Pairs(*(column[which] for column in self))
 
 
+def find_root(parents: np.ndarray, row: int) -> int:
+    """The root of a row's tree. The path to it is halved on the way."""
+    while parents[row] != row:
+        parents[row] = parents[parents[row]]
+        row = parents[row]
+    return row
+
+
 def join(
-    first: np.ndarray, second: np.ndarray, order: np.ndarray, size: int, merges: int
-) -> tuple[np.ndarray, int]:
+    first: np.ndarray,
+    second: np.ndarray,
+    order: np.ndarray,
+    root: np.ndarray,
+    merges: int,
+) -> int:
     """Join pairs in `order` until `merges` joins are made (Kruskal's algorithm).
 
-    Returns each row's root, and the last pair joined or -1 if the pairs ran out.
+    Fills in each row's `root`. Returns the last pair joined, or -1 if they ran out.
     """
-    root = np.arange(size)
     last = -1
     for pair in order:
-        a, b = first[pair], second[pair]
-        while root[a] != a:
-            root[a] = root[root[a]]
-            a = root[a]
-        while root[b] != b:
-            root[b] = root[root[b]]
-            b = root[b]
+        a, b = find_root(root, first[pair]), find_root(root, second[pair])
         if a != b:
             root[max(a, b)] = min(a, b)
             merges -= 1
             if merges == 0:
                 last = pair
                 break
-    for row in range(size):
+    for row in range(len(root)):
         root[row] = root[root[row]]
-    return root, last
+    return last
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class Linkage:
 
     size: int
     merges: int
-    join: Callable[..., tuple[np.ndarray, int]] = join
+    join: Callable[..., int] = join
 
     def cut(self, pairs: Pairs, similarity: np.ndarray) -> float:
         """The similarity of the last join, or 0 if there are too few pairs."""
@@ -93,4 +98,5 @@ class Linkage:
         return (np.cumsum(root == np.arange(self.size)) - 1)[root]
 
     def _run(self, pairs: Pairs, order: np.ndarray) -> tuple[np.ndarray, int]:
-        return self.join(pairs.first, pairs.second, order, self.size, self.merges)
+        root = np.arange(self.size)
+        return root, self.join(pairs.first, pairs.second, order, root, self.merges)

@@ -152,20 +152,18 @@ def passed_between(
     second: np.ndarray,
     blocks: Blocks,
     core: np.ndarray,
+    numbers: np.ndarray,
     flows: np.ndarray,
     residues: np.ndarray,
 ) -> np.ndarray:
     """What the core adds to some entries of a function of L.
 
     A run of pairs with one `first` node shares that node's column ``x[i] @ G``.
+    `numbers` is `core` seen as real numbers.
     """
-    size, block_of, indptr, exits = (
-        blocks.n_core,
-        blocks.block_of,
-        blocks.indptr,
-        blocks.exits,
-    )
-    count, numbers, values = len(residues), core.view(np.float64), np.empty(len(first))
+    size, block_of = blocks.n_core, blocks.block_of
+    indptr, exits = blocks.indptr, blocks.exits
+    count, values = len(residues), np.empty(len(first))
     column, known = np.empty((size, count), np.complex128), np.zeros(size, np.intp)
     by_real, by_imag = np.empty(2 * size), np.empty(2 * size)
     source, whole = -1, False

@@ -160,6 +160,8 @@ class Search:
     ) -> Offer:
         blocks, scales = self._blocks, self._scales
         core, flows = self._resolvent.core, self._resolvent.flows
-        passed = passed_between(first, second, blocks, core, flows, self._residues)
+        passed = passed_between(
+            first, second, blocks, core, core.view(float), flows, self._residues
+        )
         values = (passed + stayed) * scales[first] * scales[second]
         return self._forest.offer(blocks.rows[first], blocks.rows[second], values)

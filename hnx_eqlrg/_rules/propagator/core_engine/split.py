@@ -9,6 +9,7 @@ from scipy import sparse
 from ...._core.arrays import without_diagonal
 from ...._core.network import Network, sides_of
 from ...._runtime.jit import kernel
+from ..compiled_linkage import find_root
 from . import tuning
 
 
@@ -53,7 +54,7 @@ def _split(links: sparse.csr_array, priority: np.ndarray) -> Split:
         saving = _core_seconds(len(core)) - _core_seconds(len(core) - 1)
         if allowance * tuning.BLOCK_SECONDS >= saving / 2:
             break
-        allowance = min(max(3 * allowance, 100), saving / tuning.BLOCK_SECONDS)
+        allowance = min(max(3 * allowance, 100.0), saving / tuning.BLOCK_SECONDS)
     work = _settle(parents, shapes)
     seconds = _core_seconds(len(core)) + work * tuning.BLOCK_SECONDS
     return Split(parents, len(core), seconds)
@@ -92,8 +93,7 @@ def _grow(
             root = np.intp(indices[link])
             if parents[root] < 0:
                 continue
-            while parents[root] != root:
-                root = parents[root]
+            root = find_root(parents, root)
             border -= 2
             if seen[root] != row + 1:
                 seen[root], touched[count] = row + 1, root
@@ -117,6 +117,6 @@ def _settle(parents: np.ndarray, shapes: np.ndarray) -> float:
     for row in range(len(parents)):
         if parents[row] == row:
             work += _work(shapes[row, 0], shapes[row, 1])
-        while parents[row] >= 0 and parents[parents[row]] != parents[row]:
-            parents[row] = parents[parents[row]]
+        elif parents[row] >= 0:
+            parents[row] = find_root(parents, row)
     return work

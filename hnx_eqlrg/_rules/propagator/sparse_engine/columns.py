@@ -73,6 +73,15 @@ def in_batches(nodes: np.ndarray, reach: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def _sources(batches: np.ndarray, index: int) -> np.ndarray:
+    """A batch without its padding."""
+    count = BATCH
+    while batches[index, count - 1] < 0:
+        count -= 1
+    return batches[index, :count]
+
+
+@kernel
 def sweep_diagonals(
     batches: np.ndarray,
     graph: Graph,
@@ -84,20 +93,24 @@ def sweep_diagonals(
     """ρ_ii at each time, shape (batches, BATCH, times). Padding gives 0."""
     work = new_workspace(graph)
     result = np.zeros((len(batches), BATCH, len(times)))
-    for index, batch in enumerate(batches):
+    thresholds = np.empty(BATCH)
+    for index in range(len(batches)):
         if stop[0]:
             break
-        sources = batch[batch >= 0]
-        region = find_region(graph, sources, threshold / graph.capacity[sources], work)
+        sources = _sources(batches, index)
+        for lane in range(len(sources)):
+            thresholds[lane] = threshold / graph.capacity[sources[lane]]
+        region = find_region(graph, sources, thresholds, work)
         variable = choose_variable(graph, region, times[len(times) // 2], error)
         start = zero_lanes(len(region.nodes))
         for lane in range(len(sources)):
             start[lane, lane] = 1 / math.sqrt(variable.masses[lane])
         terms = exponentials(variable, times, error)
         diagonals = moments(variable, start, terms.shape[1] - 1, stop)
-        for when, k in np.ndindex(terms.shape):
-            for lane in range(len(sources)):
-                result[index, lane, when] += terms[when, k] * diagonals[k, lane]
+        for when in range(len(times)):
+            for k in range(terms.shape[1]):
+                for lane in range(len(sources)):
+                    result[index, lane, when] += terms[when, k] * diagonals[k, lane]
     return result
 
 
@@ -117,24 +130,25 @@ def sweep_columns(
     """
     work = new_workspace(graph)
     pairs = [(0, 0, 0.0, 0.0) for _ in range(0)]
-    for batch in batches:
+    wanted, threshold = np.empty(BATCH), np.empty(BATCH)
+    for index in range(len(batches)):
         if stop[0]:
             break
-        sources, before = batch[batch >= 0], len(pairs)
-        wanted = request.threshold[sources] * request.min_diagonal[sources]
-        threshold = wanted / LAPLACE_TO_TIME
+        sources, before = _sources(batches, index), len(pairs)
+        for lane in range(len(sources)):
+            source = sources[lane]
+            wanted[lane] = request.threshold[source] * request.min_diagonal[source]
+            threshold[lane] = wanted[lane] / LAPLACE_TO_TIME
         for start, end, region in find_regions(graph, sources, threshold, work):
             solution = _solve(graph, region, wanted[start:end], t, stop)
             _record(region, end - start, graph.mass, solution, request, found, pairs)
         room[0] -= len(pairs) - before
         if room[0] < 0:
             raise MemoryError
-    return (
-        np.array([pair[0] for pair in pairs]),
-        np.array([pair[1] for pair in pairs]),
-        np.array([pair[2] for pair in pairs]),
-        np.array([pair[3] for pair in pairs]),
-    )
+    ends, bounds = np.empty((2, len(pairs)), np.intp), np.empty((2, len(pairs)))
+    for k in range(len(pairs)):
+        ends[0, k], ends[1, k], bounds[0, k], bounds[1, k] = pairs[k]
+    return ends[0], ends[1], bounds[0], bounds[1]
 
 
 class _Solution(NamedTuple):
@@ -150,20 +164,27 @@ def _solve(
     graph: Graph, region: Region, wanted: np.ndarray, t: float, stop: np.ndarray
 ) -> _Solution:
     """The columns of the first nodes, with errors far below the heat `wanted`."""
-    least = (wanted * graph.mass[region.nodes[: len(wanted)]]).min()
-    error = max(1e-4 * min(least, 1.0), 1e-17)
+    least = 1.0
+    for lane in range(len(wanted)):
+        least = min(least, wanted[lane] * graph.mass[region.nodes[lane]])
+    error = max(1e-4 * least, 1e-17)
     variable = choose_variable(graph, region, t, error)
     masses = variable.masses
     start = zero_lanes(len(masses))
-    start[:, BATCH] = 1
+    total_mass = 0.0
+    for row in range(len(masses)):
+        start[row, BATCH] = 1
+        total_mass += masses[row]
     for lane in range(len(wanted)):
         start[lane, lane] = 1 / masses[lane]
     terms, decay, error = exponential_and_means(variable, t, error)
     state, mean, _ = states = propagate(variable, start, terms, stop)
 
-    kept = DISCOUNT * mean[:, BATCH] + decay * state[:, BATCH]
-    noise = decay * error * np.sqrt(masses.sum() / masses)
-    escape = np.minimum(np.abs(1 - kept) + noise, 1.0)
+    escape = np.empty(len(masses))
+    for row in range(len(masses)):
+        kept = DISCOUNT * mean[row, BATCH] + decay * state[row, BATCH]
+        noise = decay * error * math.sqrt(total_mass / masses[row])
+        escape[row] = min(abs(1 - kept) + noise, 1.0)
     return _Solution(state, leakage(graph, region, states, escape, t), error)
 
 
@@ -182,9 +203,13 @@ def _record(
     state, (missed, border, returned, highest, reached), error = solution
     for node in region.border:
         prefetch(request.min_diagonal, node)
-    inverse_root_mass = 1 / np.sqrt(mass[nodes])
-    scale = 1 / np.sqrt(request.min_diagonal[nodes])
-    side, rank = request.side[nodes], request.rank[nodes]
+    inverse_root_mass, scale = np.empty(len(nodes)), np.empty(len(nodes))
+    side, rank = np.empty(len(nodes), np.intp), np.empty(len(nodes))
+    for row in range(len(nodes)):
+        node = nodes[row]
+        inverse_root_mass[row] = 1 / math.sqrt(mass[node])
+        scale[row] = 1 / math.sqrt(request.min_diagonal[node])
+        side[row], rank[row] = request.side[node], request.rank[node]
 
     # A similarity is `score[row, lane] * scale[lane]`, and 0 if not the lane's to list.
     by_lane = np.zeros((4, LANES))

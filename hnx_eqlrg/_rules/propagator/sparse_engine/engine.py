@@ -19,17 +19,15 @@ from functools import partial
 import numpy as np
 
 from ...._core.network import Network
-from ...._runtime.jit import kernel
 from ...._runtime.threads import thread_count
 from ...._runtime.workers import Workers
 from ...contract import Merging
-from ..linkage import Linkage, join
+from ..compiled_linkage import join
+from ..linkage import Linkage
 from ..task import Task
 from .clock import find_time
 from .search import Search, relative_widths
 from .twins import Twins
-
-_join = kernel(join)
 
 
 def merge(network: Network, task: Task) -> Merging:
@@ -39,7 +37,7 @@ def merge(network: Network, task: Task) -> Merging:
         quotient = twins.quotient()
         t_c, diagonal = find_time(quotient, task.modes, tol, workers)
         search = Search(quotient, t_c, diagonal, workers, task.sides)
-        linkage = Linkage(network.n_nodes, task.merges, _join)
+        linkage = Linkage(network.n_nodes, task.merges, join)
         labels, cut = _link(search, twins, linkage, tol, workers)
     return Merging(labels, t_c / twins.unit, cut**2)
 

@@ -126,7 +126,7 @@ def _admit(
         n_slots -= is_new
     for entry in range(first, count):
         work.node[work.far[entry]] = graph.indices[work.link[entry]]
-    new = slice(first_slot, n_slots)
-    work.heat[new] = work.passed_on[new] = 0.0
-    work.origin[new] = work.position[new] = -1
+    for slot in range(first_slot, n_slots):
+        work.heat[slot] = work.passed_on[slot] = 0.0
+        work.origin[slot] = work.position[slot] = -1
     return size, n_slots

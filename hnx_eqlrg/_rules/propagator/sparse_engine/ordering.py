@@ -1,8 +1,11 @@
 """An order of the nodes that keeps neighbours together."""
 
+import math
+
 import numpy as np
 
 from ...._runtime.jit import kernel
+from ..compiled_linkage import find_root
 from .tuning import FOREST_ROUNDS
 
 
@@ -19,7 +22,9 @@ def nearby_order(
     stack = np.empty(len(head), np.int32)
     count = 0
     for start in range(len(head)):
-        stack[0], depth = start, 0 if seen[start] else 1
+        if seen[start]:
+            continue
+        stack[0], depth = start, 1
         while depth:
             depth -= 1
             node = order[count] = stack[depth]
@@ -40,12 +45,15 @@ def _strong_forest(
     """Each tree joins along its strongest link (Borůvka), as linked lists by node."""
     size = len(indptr) - 1
     scale, strength = np.empty(size), np.empty(len(weight), np.float32)
+    root, head = np.empty(size, np.int32), np.full(size, -1, np.int32)
     for node in range(size):
-        scale[node] = 1 / np.sqrt(weight[indptr[node] : indptr[node + 1]].sum())
+        total = 0.0
+        for link in range(indptr[node], indptr[node + 1]):
+            total += weight[link]
+        scale[node], root[node] = 1 / math.sqrt(total), node
     for node in range(size):
         for link in range(indptr[node], indptr[node + 1]):
             strength[link] = weight[link] * scale[node] * scale[indices[link]]
-    root, head = np.arange(size, dtype=np.int32), np.full(size, -1, np.int32)
     following, target = np.empty(2 * size, np.int32), np.empty(2 * size, np.int32)
     ends = np.empty((size, 2), np.int32)
     count = 0
@@ -56,21 +64,16 @@ def _strong_forest(
                 if strength[link] > best[tree] and root[indices[link]] != tree:
                     best[tree] = strength[link]
                     ends[tree, 0], ends[tree, 1] = node, indices[link]
-        for linked in np.flatnonzero(best):
-            a, b = ends[linked, 0], ends[linked, 1]
-            if _find(root, a) != _find(root, b):
-                root[_find(root, a)] = _find(root, b)
+        for tree in range(size):
+            if best[tree] == 0:
+                continue
+            a, b = np.intp(ends[tree, 0]), np.intp(ends[tree, 1])
+            root_a, root_b = find_root(root, a), find_root(root, b)
+            if root_a != root_b:
+                root[root_a] = root_b
                 for near, far in ((a, b), (b, a)):
                     following[count], target[count], head[near] = head[near], far, count
                     count += 1
         for node in range(size):
-            root[node] = _find(root, node)
+            root[node] = find_root(root, node)
     return head, following, target
-
-
-@kernel
-def _find(root: np.ndarray, node: int) -> int:
-    while root[node] != node:
-        root[node] = root[root[node]]
-        node = root[node]
-    return node

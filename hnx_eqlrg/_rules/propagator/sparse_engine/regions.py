@@ -41,22 +41,27 @@ def find_regions(
 ) -> list[tuple[int, int, Region]]:
     """Ranges of sources with their regions: one, or several that share little."""
     whole = find_region(graph, sources, threshold, work)
-    count = min(3 * (len(whole.nodes) // LARGE_REGION) or 1, len(sources))
+    count = min(3 * (len(whole.nodes) // LARGE_REGION), len(sources))
+    unsplit = [(0, len(sources), whole)]
+    if count <= 1:
+        return unsplit
     room = len(whole.nodes) * MAX_OVERLAP ** np.log2(count)
     parts = []
-    for k in range(count if count > 1 else 0):
+    for k in range(count):
         start, end = k * len(sources) // count, (k + 1) * len(sources) // count
         part = find_region(graph, sources[start:end], threshold[start:end], work)
         room -= len(part.nodes)
         if room <= 0:
-            break
+            return unsplit
         parts.append((start, end, part))
-    return parts if len(parts) == count else [(0, len(sources), whole)]
+    return parts
 
 
 @kernel
 def _extract(graph: Graph, size: int, n_slots: int, work: Workspace) -> Region:
-    nodes, n_links = work.members[:size].copy(), np.int64(work.indptr[size])
+    nodes, n_links = np.empty(size, np.uint32), np.int64(work.indptr[size])
+    for row in range(size):
+        nodes[row] = work.members[row]
     # Each array has a spare entry, so that loops can write before they decide.
     border = np.empty(n_slots - size + 1, np.uint32)
     indptr = np.zeros(size + 1, np.uint32)
@@ -90,14 +95,14 @@ def _fill(region: Region, graph: Graph, n_slots: int, work: Workspace) -> float:
     for row, node in enumerate(nodes):
         diagonal[row] = graph.rate[node]
     # The columns wait in the array that takes the exits, which never overtake them.
-    columns = exit_indices.view(np.int32)
     for entry in range(work.indptr[len(nodes)]):
-        columns[entry] = position[work.far[entry]]
+        exit_indices[entry] = position[work.far[entry]]
     inner = outer = np.uint32(0)
     for row, node in enumerate(nodes):
         fastest, per_mass = 0.0, 1 / graph.mass[node]
         for entry in range(work.indptr[row], work.indptr[row + 1]):
-            column, weight = columns[entry], graph.weight[work.link[entry]]
+            column = np.int32(exit_indices[entry])
+            weight = graph.weight[work.link[entry]]
             indices[inner], values[inner] = column, weight * per_mass
             exit_rows[outer], exit_indices[outer] = row, ~column
             exit_weights[outer] = weight

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._linalg.chebyshev import Variable, rates_at
 from ...._linalg.resolvent import factorize, no_resolvent
-from ...._runtime.jit import kernel
+from ...._runtime.jit import inner_kernel, kernel
 from .graph import Graph
 from .regions import Region
 from .tuning import DISCOUNT, RESOLVENT_SHIFT, RESOLVENT_TERMS, STIFF_DEGREE
@@ -22,7 +22,9 @@ _WEIGHTS[0] /= 2
 @kernel
 def choose_variable(graph: Graph, region: Region, t: float, error: float) -> Variable:
     """The resolvent if it saves work, or else the rates themselves."""
-    masses, operator = graph.mass[region.nodes], region.operator
+    masses, operator = np.empty(len(region.nodes)), region.operator
+    for row in range(len(masses)):
+        masses[row] = graph.mass[region.nodes[row]]
     degree = math.sqrt(operator.bound * t * -math.log(error))
     if degree < STIFF_DEGREE:
         return Variable(masses, operator, no_resolvent())
@@ -43,7 +45,11 @@ def exponentials(variable: Variable, times: np.ndarray, error: float) -> np.ndar
     One length for all keeps the result smooth in t.
     """
     if variable.resolvent.shift < math.inf:
-        values = np.exp(-np.outer(times, rates_at(variable, _ANGLES)))
+        rates = rates_at(variable, _ANGLES)
+        values = np.empty((len(times), len(rates)))
+        for when in range(len(times)):
+            for k in range(len(rates)):
+                values[when, k] = math.exp(-times[when] * rates[k])
         return _shortened(_fitted(values), error)
     half_width = variable.operator.bound / 2
     digits = 8 - math.log(error)
@@ -64,9 +70,10 @@ def exponential_and_means(
     Also returns the discounted mean's `d`, and the error including rounding.
     """
     if variable.resolvent.shift < math.inf:
-        decays = t * rates_at(variable, _ANGLES)
-        values = np.empty((3, len(decays)))
-        for k, x in enumerate(decays):
+        rates = rates_at(variable, _ANGLES)
+        values = np.empty((3, len(rates)))
+        for k in range(len(rates)):
+            x = t * rates[k]
             values[0, k] = math.exp(-x)
             values[1, k] = -math.expm1(-x - DISCOUNT) / (x + DISCOUNT)
             values[2, k] = -math.expm1(-x) / x
@@ -87,9 +94,10 @@ def exponential_and_means(
 def _fitted(values: np.ndarray) -> np.ndarray:
     """The series of each row of values at `_ANGLES`."""
     terms = np.zeros(values.shape)
-    for row, k in np.ndindex(values.shape):
-        for node, weight in enumerate(_WEIGHTS[k]):
-            terms[row, k] += weight * values[row, node]
+    for row in range(len(values)):
+        for k in range(len(_WEIGHTS)):
+            for node in range(len(_ANGLES)):
+                terms[row, k] += _WEIGHTS[k, node] * values[row, node]
     return terms
 
 
@@ -99,16 +107,20 @@ def _shortened(terms: np.ndarray, error: float) -> np.ndarray:
     length, tail = terms.shape[1], 0.0
     while length > 2:
         largest = 0.0
-        for term in terms[:, length - 1]:
-            largest = max(largest, abs(term))
+        for row in range(len(terms)):
+            largest = max(largest, abs(terms[row, length - 1]))
         tail += largest
         if tail >= error / 2:
             break
         length -= 1
-    return terms[:, :length].copy()
+    kept = np.empty((len(terms), length))
+    for row in range(len(terms)):
+        for k in range(length):
+            kept[row, k] = terms[row, k]
+    return kept
 
 
-@kernel
+@inner_kernel
 def _fill_bessel(terms: np.ndarray, x: float) -> None:
     """The series of `exp(x (y - 1))`; the last terms are only rough.
 
@@ -118,13 +130,15 @@ def _fill_bessel(terms: np.ndarray, x: float) -> None:
     for k in range(len(terms) - 1, 0, -1):
         terms[k] = ratio = x / (2 * k + x * ratio)
     terms[0] = 1.0
-    term = 2.0
+    term, total = 2.0, 1.0
     for k in range(1, len(terms)):
         terms[k] = term = term * terms[k]
-    terms /= terms.sum()
+        total += term
+    for k in range(len(terms)):
+        terms[k] /= total
 
 
-@kernel
+@inner_kernel
 def _fill_mean(
     terms: np.ndarray, exponential: np.ndarray, x: float, discount: float
 ) -> float:
@@ -135,5 +149,6 @@ def _fill_mean(
         last, before = exponential[k + 1] + 2 * pole * last - before, last
         terms[k] = 2 * last if k else last
     decay = 1 / (exponential[0] + pole * last - before)
-    terms *= decay / x
+    for k in range(len(terms)):
+        terms[k] *= decay / x
     return decay

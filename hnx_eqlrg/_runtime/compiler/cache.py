@@ -5,18 +5,20 @@ but Numba would look only at the kernel's own file.
 """
 
 import hashlib
-import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
+import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, serialize
+from numba.misc.appdirs import user_cache_dir
 
-from .atomic_files import atomic_write
+from ... import __version__
+from ..atomic_files import atomic_write
+from . import allocation, backend, frontend
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -24,58 +26,63 @@ _PACKAGE = __name__.partition(".")[0]
 _sources: dict[str, bytes] = {}
 
 
-class KernelCache(caching.FunctionCache):
-    """Numba chooses the folder and serializes; `_Files` replaces its index."""
-
-    def __init__(self, function: Callable[..., object], options: object) -> None:
-        super().__init__(function)
-        _sources[function.__module__] = _source(function.__module__)
-        self._cache_file = _Files(Path(self.cache_path), function, options)
-
-    def save_overload(self, sig: object, data: object) -> None:
-        with suppress(OSError):  # A full disk costs only another compilation.
-            super().save_overload(sig, data)
-
-
-class _Files:
+class KernelCache:
     """A file for each signature and processor, which a newer version overwrites.
 
     It starts with a checksum of its content and of all that went into it. So one
     comparison finds a file that is stale, truncated or otherwise damaged.
     """
 
-    def __init__(
-        self, folder: Path, function: Callable[..., object], options: object
-    ) -> None:
-        self._folder, self._function, self._options = folder, function, options
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._module, self._name = sys.modules[function.__module__], function.__name__
+        if function.__module__ not in _sources:
+            _sources[function.__module__] = _source(function.__module__)
 
-    def load(self, key: tuple[object, ...]) -> object:
-        with suppress(OSError):
-            content = self._path(key).read_bytes()
-            checksum, payload = content[:32], content[32:]
-            if checksum == self._checksum(key, payload):
-                return pickle.loads(payload)
+    def load(self, key: object) -> bytes | None:
+        for path in self._paths(key):
+            with suppress(OSError):
+                content = path.read_bytes()
+                checksum, payload = content[:32], content[32:]
+                if checksum == self._checksum(key, payload):
+                    return payload
         return None
 
-    def save(self, key: tuple[object, ...], data: object) -> None:
-        payload = serialize.dumps(data)
-        with atomic_write(self._path(key)) as file:
-            file.write(self._checksum(key, payload) + payload)
+    def save(self, key: object, payload: bytes) -> None:
+        """In the first folder that takes it. If none does, we compile again."""
+        for path in self._paths(key):
+            with suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with atomic_write(path) as file:
+                    file.write(self._checksum(key, payload) + payload)
+                return
 
-    def _path(self, key: tuple[object, ...]) -> Path:
-        signature, processor, _ = key
-        target = repr((signature, processor, sys.implementation.cache_tag))
-        module = self._function.__module__.rpartition(".")[2]
-        digest = hashlib.sha256(target.encode()).hexdigest()[:16]
-        return self._folder / f"{module}.{self._function.__name__}.{digest}.nbc"
+    def _paths(self, key: object) -> list[Path]:
+        module = self._module.__name__.removeprefix(f"{_PACKAGE}.")
+        digest = hashlib.sha256(_target(key)).hexdigest()[:16]
+        name = f"{module}.{self._name}.{digest}.nbc"
+        return [folder / name for folder in cache_folders()]
 
-    def _checksum(self, key: tuple[object, ...], payload: bytes) -> bytes:
-        tools = sys.version, numba.__version__, np.__version__, self._options
-        digest = hashlib.sha256(repr((key, tools)).encode())
-        for part in _ingredients(sys.modules[self._function.__module__], set()):
+    def _checksum(self, key: object, payload: bytes) -> bytes:
+        digest = hashlib.sha256(_target(key) + _COMPILER)
+        for part in _ingredients(self._module, set()):
             digest.update(part)
         digest.update(payload)
         return digest.digest()
+
+
+def cache_folders() -> list[Path]:
+    """Where kernels are looked for, in order."""
+    own = f"hnx-eqlrg-{__version__}"
+    if chosen := numba.config.CACHE_DIR:
+        return [Path(chosen, own)]
+    installed = Path(__file__).parents[2] / "__pycache__"
+    return [installed, Path(user_cache_dir("numba", appauthor=False), own)]
+
+
+def _target(key: object) -> bytes:
+    versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+    settings = numba.config.OPT, numba.config.BOUNDSCHECK
+    return repr((key, versions, settings)).encode()
 
 
 def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[bytes]:
@@ -119,3 +126,6 @@ def _source(name: str) -> bytes:
     module = sys.modules[name]
     content = module.__loader__.get_data(module.__file__)  # type: ignore[union-attr]
     return hashlib.sha256(content).digest()
+
+
+_COMPILER = b"".join(_source(own.__name__) for own in (allocation, backend, frontend))

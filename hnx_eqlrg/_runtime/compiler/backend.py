@@ -1,0 +1,107 @@
+"""From a kernel's translation to machine code, and from that to bytes and back."""
+
+import pickle
+from collections.abc import Iterator
+from typing import Any
+
+from llvmlite import binding as llvm
+from numba.core import codegen, serialize
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+
+# Numba's pass that cancels pairs of these finds them by name.
+_COUNTING = ("NRT_incref", "NRT_decref")
+_MAX_INLINED_LINES = 250
+
+
+class Part(codegen.JITCodeLibrary):
+    """The LLVM code of one kernel, not optimized and not linked to its callees."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class _Program(Part):
+    """All that a kernel needs, of which only the function `entry` is visible."""
+
+    finalize = codegen.JITCodeLibrary.finalize
+
+    def __init__(self, part: Part, entry: str) -> None:
+        super().__init__(part.codegen, part.name)
+        self.enable_object_caching()
+        self._entry = entry
+        for library in _with_callees(part, set()):
+            if isinstance(library, Part):
+                self._final_module.link_in(library._final_module, preserve=True)
+            else:
+                self.add_linking_library(library)
+
+    def _optimize_final_module(self) -> None:
+        module, visible = self._final_module, (self._entry, *_COUNTING)
+        for function in module.functions:
+            if not function.is_declaration and function.name not in visible:
+                function.linkage = "internal"
+        # Counting references hides loops from the optimizer, so most of it goes first.
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_refprune_pass()
+        passes.run(module, self._codegen._pass_builder())
+        # LLVM inlines whatever has one caller, and is slow on the giants that result.
+        for function in module.functions:
+            if str(function).count("\n") > _MAX_INLINED_LINES:
+                function.add_function_attribute("noinline")
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(module, builder)
+
+
+def _with_callees(library: Any, seen: set[Any]) -> Iterator[Any]:
+    if library not in seen:
+        seen.add(library)
+        yield library
+        if isinstance(library, Part):  # Numba's own libraries contain their callees.
+            for callee in library._linking_libraries:
+                yield from _with_callees(callee, seen)
+
+
+def program_of(translation: CompileResult) -> CompileResult:
+    """Machine code that Python can call, and that releases the GIL."""
+    function, environment = translation.fndesc, translation.environment
+    library = _Program(translation.library, function.llvm_cpython_wrapper_name)
+    context = translation.target_context.subtarget(
+        environment=environment, fndesc=function
+    )
+    with context.push_code_library(library):
+        context.create_cpython_wrapper(
+            library, function, environment, translation.call_helper, release_gil=True
+        )
+    entry_point = context.get_executable(library, function, environment)
+    return translation._replace(
+        library=library, entry_point=entry_point, type_annotation=None
+    )
+
+
+def to_bytes(program: CompileResult) -> bytes | None:
+    """None if the code holds addresses, which are valid in this process alone."""
+    if program.library.has_dynamic_globals:
+        return None
+    return serialize.dumps(program._reduce())
+
+
+def from_bytes(payload: bytes) -> CompileResult:
+    load_numba()
+    return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
+
+
+def load_numba() -> None:
+    """Import the parts that Numba leaves until it first compiles."""
+    cpu_target.target_context.refresh()
+
+
+def processor() -> object:
+    """What the machine code is made for."""
+    return cpu_target.target_context.codegen().magic_tuple()
