@@ -1,7 +1,8 @@
 """The table of formats, and how to tell which one a file has."""
 
+import enum
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -28,14 +29,30 @@ from .parsing.source import Source
 from .parsing.streams import plain_name
 
 
+class Keeps(enum.Flag):
+    """What a file can hold."""
+
+    NOTHING = 0
+    GRAPH = enum.auto()
+    HYPERGRAPH = enum.auto()
+    IDS = enum.auto()  # At least as text.
+    TYPES_OF_IDS = enum.auto()
+    WEIGHTS = enum.auto()
+    DIRECTION = enum.auto()  # Even if every edge is mutual.
+    ISOLATED = enum.auto()
+    MASSES = enum.auto()
+    NODE_PROPERTIES = enum.auto()
+    LINK_PROPERTIES = enum.auto()
+
+
 class Format(NamedTuple):
-    suffixes: str
     read: Callable[[Source], Network]
+    suffixes: tuple[str, ...] = ()
     # The options of `read` that apply. "weight" stands for a name other than that.
-    options: str = "encoding"
+    options: Set[str] = frozenset({"encoding"})
     write: Callable[[Network], bytes | dict[str, bytes]] | None = None
-    # What a written file can hold; see `writing.py`.
-    keeps: str = ""
+    # What a written file can hold.
+    keeps: Keeps = Keeps.NOTHING
     # Whether the start of a file shows this format, whatever the file's name.
     signature: Callable[[str], object] | None = None
 
@@ -44,81 +61,117 @@ def _root(tag: str) -> Callable[[str], object]:
     return re.compile(rf"\s*+(?:<[?!][^>]*+>\s*+)*+<{tag}\b").match
 
 
-_CELLS = "encoding delimiter decimal comments directed"
-_COLUMNS = "edge_col node_col source_col target_col weight split"
-_ROWS = "graph hypergraph ids weights direction links"
-_ALL = "ids types weights direction isolated masses nodes links"
+_TEXT_OPTIONS = {"encoding", "delimiter", "comments"}
+_CELL_OPTIONS = {"decimal", "comments", "directed"}
+_COLUMN_OPTIONS = {
+    "edge_col",
+    "node_col",
+    "source_col",
+    "target_col",
+    "weight",
+    "split",
+}
+_TABLE_OPTIONS = _TEXT_OPTIONS | _CELL_OPTIONS | _COLUMN_OPTIONS
+_ATTRIBUTE_OPTIONS = {"encoding", "weight", "network"}
+
+_EITHER = Keeps.GRAPH | Keeps.HYPERGRAPH
+_LINKS = _EITHER | Keeps.IDS | Keeps.WEIGHTS | Keeps.DIRECTION
+_EVERYTHING = ~_EITHER
 
 FORMATS = {
-    "hif": Format(".json .hif", hif.read, write=hif.write, keeps=f"hypergraph {_ALL}"),
-    "xgi": Format("", older_json.read_xgi),
-    "hypergraphx": Format("", older_json.read_hypergraphx),
-    "csv": Format(".csv", tables.read, f"{_CELLS} {_COLUMNS}", tables.write_csv, _ROWS),
+    "hif": Format(
+        hif.read,
+        (".json", ".hif"),
+        write=hif.write,
+        keeps=Keeps.HYPERGRAPH | _EVERYTHING,
+    ),
+    "xgi": Format(older_json.read_xgi),
+    "hypergraphx": Format(older_json.read_hypergraphx),
+    "csv": Format(
+        tables.read,
+        (".csv",),
+        options=_TABLE_OPTIONS,
+        write=tables.write_csv,
+        keeps=_LINKS | Keeps.LINK_PROPERTIES,
+    ),
     "tsv": Format(
-        ".tsv .tab", tables.read, f"{_CELLS} {_COLUMNS}", tables.write_tsv, _ROWS
+        tables.read,
+        (".tsv", ".tab"),
+        options=_TABLE_OPTIONS,
+        write=tables.write_tsv,
+        keeps=_LINKS | Keeps.LINK_PROPERTIES,
     ),
     "xlsx": Format(
-        ".xlsx",
         excel.read,
-        f"sheet decimal comments directed {_COLUMNS}",
-        excel.write,
-        _ROWS,
+        (".xlsx",),
+        options=_CELL_OPTIONS | _COLUMN_OPTIONS | {"sheet"},
+        write=excel.write,
+        keeps=_LINKS | Keeps.LINK_PROPERTIES,
     ),
-    "matrix": Format("", matrix.read, _CELLS),
+    "matrix": Format(matrix.read, options=_TEXT_OPTIONS | _CELL_OPTIONS),
     "list": Format(
-        ".txt", lists.read, "encoding delimiter comments", lists.write, "hypergraph"
+        lists.read,
+        (".txt",),
+        options=_TEXT_OPTIONS,
+        write=lists.write,
+        keeps=Keeps.HYPERGRAPH,
     ),
     "edges": Format(
-        ".edges .edgelist .konect",
         edges.read,
-        f"{_CELLS} {_COLUMNS}",
-        edges.write,
-        "graph hypergraph ids weights direction",
-        edges.has_signature,
+        (".edges", ".edgelist", ".konect"),
+        options=_TABLE_OPTIONS,
+        write=edges.write,
+        keeps=_LINKS,
+        signature=edges.has_signature,
     ),
-    "benson": Format("", benson.read, write=benson.write, keeps="hypergraph isolated"),
+    "benson": Format(
+        benson.read, write=benson.write, keeps=Keeps.HYPERGRAPH | Keeps.ISOLATED
+    ),
     "mtx": Format(
-        ".mtx .mm",
         market.read,
-        "encoding directed",
-        market.write,
-        "graph hypergraph weights isolated",
-        market.BANNER.match,
+        (".mtx", ".mm"),
+        options={"encoding", "directed"},
+        write=market.write,
+        keeps=_EITHER | Keeps.WEIGHTS | Keeps.ISOLATED,
+        signature=market.BANNER.match,
     ),
-    "hmetis": Format(".hgr .hmetis", metis.read_hypergraph),
-    "metis": Format(".graph .metis", metis.read_graph),
+    "hmetis": Format(metis.read_hypergraph, (".hgr", ".hmetis")),
+    "metis": Format(metis.read_graph, (".graph", ".metis")),
     "graphml": Format(
-        ".graphml",
         graphml.read,
-        "weight",
-        graphml.write,
-        f"graph {_ALL}",
-        _root("graphml"),
+        (".graphml",),
+        options=_ATTRIBUTE_OPTIONS,
+        write=graphml.write,
+        keeps=Keeps.GRAPH | _EVERYTHING,
+        signature=_root("graphml"),
     ),
     "gexf": Format(
-        ".gexf", gexf.read, "weight", gexf.write, f"graph {_ALL}", _root("gexf")
+        gexf.read,
+        (".gexf",),
+        options=_ATTRIBUTE_OPTIONS,
+        write=gexf.write,
+        keeps=Keeps.GRAPH | _EVERYTHING,
+        signature=_root("gexf"),
     ),
     "gml": Format(
-        ".gml",
         gml.read,
-        "encoding weight",
-        gml.write,
-        f"graph {_ALL}",
-        gml.SIGNATURE.match,
+        (".gml",),
+        options=_ATTRIBUTE_OPTIONS,
+        write=gml.write,
+        keeps=Keeps.GRAPH | _EVERYTHING,
+        signature=gml.SIGNATURE.match,
     ),
     "pajek": Format(
-        ".net .paj .pajek",
         pajek.read,
-        "encoding",
-        pajek.write,
-        "graph hypergraph ids weights direction isolated",
-        pajek.SIGNATURE.match,
+        (".net", ".paj", ".pajek"),
+        options={"encoding", "network"},
+        write=pajek.write,
+        keeps=_LINKS | Keeps.ISOLATED,
+        signature=pajek.SIGNATURE.match,
     ),
 }
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"[^"]*"\s*:')
-_SUFFIXES = {
-    suffix: name for name, row in FORMATS.items() for suffix in row.suffixes.split()
-}
+_SUFFIXES = {suffix: name for name, row in FORMATS.items() for suffix in row.suffixes}
 
 
 def format_of(path: Path, stated: str | None) -> str:

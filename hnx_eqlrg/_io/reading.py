@@ -1,19 +1,22 @@
 """`read`: from a file to a network."""
 
 import os
-from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
+
+import numpy as np
 
 from .. import _convert
 from .._convert.build import NETWORK_TYPE
-from .._core.network import Network, annotations_of
+from .._core.network import Network, annotations_of, vertex_count
 from .._errors import warn
-from .._options import MembersForm
+from .._options import InputOptions, ReadOptions, selected
+from .._signatures import takes_options
 from .format_table import FORMATS, format_in, naming
 from .parsing.source import Source
-from .parsing.streams import MAX_BYTES
+from .parsing.streams import MAX_BYTES, folded
 
+# Beside the columns, the options that only some formats take.
 _OPTIONAL = (
     "split",
     "directed",
@@ -26,6 +29,7 @@ _OPTIONAL = (
 )
 
 
+@takes_options
 def read(
     path: str | os.PathLike[str],
     *,
@@ -36,13 +40,7 @@ def read(
     node_col: str | int | None = None,
     source_col: str | int | None = None,
     target_col: str | int | None = None,
-    split: str | None = None,
     directed: bool | None = None,
-    ignore_direction: bool = False,
-    mass: Hashable | None = None,
-    hyperedge_weight: Hashable | None = None,
-    bipartite: Hashable | None = None,
-    members: MembersForm = "tuple",
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -50,6 +48,7 @@ def read(
     sheet: str | None = None,
     network: str | int | None = None,
     max_bytes: int = MAX_BYTES,
+    **options: Unpack[ReadOptions],
 ) -> Any:
     """Read a hypergraph or graph from a file, which may be gzip, bzip2 or xz.
 
@@ -72,12 +71,12 @@ def read(
         The column or edge attribute with the weights. ``None`` ignores them.
     edge_col, node_col, source_col, target_col : str or int, optional
         The columns of a table of incidences or of pairwise edges, if their names are
-        not the usual ones. Positions from 0 mean that there is no header row.
+        not the usual ones. Positions from 0 mean that there is no header row. With
+        `split` and no column of hyperedges, each row is one, numbered from 0.
     directed : bool, optional
         Whether the edges of a table, a list of pairs or a matrix have a direction. By
-        default only if the file says so, or the matrix is not symmetric.
-    ignore_direction, mass, hyperedge_weight, bipartite, members
-        As in :func:`renormalize`.
+        default they do if the file says so, if a matrix is not symmetric, or if the
+        file does not say and `keep_direction` is given.
     encoding, delimiter, decimal : str, optional
         By default they are detected.
     comments : bool, optional
@@ -85,8 +84,12 @@ def read(
         if a space follows, and one that could be data is an error.
     sheet : str, optional
         The worksheet, if several hold links.
+    network : str or int, optional
+        Which network of a Pajek, GraphML, GEXF or GML file that has several, by its
+        name or its position from 0.
     max_bytes : int
         The most that a file may hold once decompressed; 1 GiB by default.
+    {options}
 
     Returns
     -------
@@ -97,25 +100,37 @@ def read(
     ------
     ValueError
         If the content is invalid or ambiguous, with the place and the cause.
+
+    See Also
+    --------
+    write : The other way.
+    as_network : For a DataFrame, a matrix or another library's object.
+    load_flow : For a file from :meth:`Flow.save`.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "papers.csv")
+    >>> _ = path.write_text("paper,authors\\np1,Ann; Bo\\np2,Bo; Cy; Di\\n")
+    >>> eq.read(path, edge_col="paper", node_col="authors", split=";", as_network=True)
+    <Network: hypergraph, 4 vertices, 2 hyperedges, 5 incidences>
+    >>> folder.cleanup()
     """
-    path = Path(path)
-    origin = _convert.Origin(
-        "table" if bipartite is None else "networkx", members=members
-    )
-    columns = {
-        "edge_col": edge_col,
-        "node_col": node_col,
-        "source_col": source_col,
-        "target_col": target_col,
-    }
     source = Source(
-        path=path,
+        Path(path),
         format=format,
         as_network=as_network,
         weight=weight,
-        columns=columns,
-        split=split,
+        columns={
+            "edge_col": edge_col,
+            "node_col": node_col,
+            "source_col": source_col,
+            "target_col": target_col,
+        },
+        split=options.pop("split"),
         directed=directed,
+        keep_direction=options["keep_direction"],
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
@@ -124,26 +139,25 @@ def read(
         network=network,
         max_bytes=max_bytes,
     )
-    with naming(path):
+    with naming(source.path):
         kind = format_in(source)
         _check_options(source, kind)
         found = FORMATS[kind].read(source)
-    found = _convert.as_network(
-        found,
-        ignore_direction=ignore_direction,
-        mass=mass,
-        hyperedge_weight=hyperedge_weight,
-        bipartite=bipartite,
-    )
+    _warn_of_similar_ids(found)
+    is_graph = options["bipartite"] is not None
+    found = _convert.as_network(found, **selected(InputOptions, options))
     if as_network:
         return found
-    if found.is_hypergraph and bipartite is None:
+    if found.is_hypergraph and not is_graph:
         _warn_of_metadata(found)
+    origin = _convert.Origin(
+        "networkx" if is_graph else "table", members=options["members"]
+    )
     return origin.export(found)
 
 
 def _check_options(source: Source, kind: str) -> None:
-    applicable = FORMATS[kind].options.split()
+    applicable = FORMATS[kind].options
     given = source.columns | {name: getattr(source, name) for name in _OPTIONAL}
     for name, value in given.items():
         if value is not None and name not in applicable:
@@ -152,6 +166,30 @@ def _check_options(source: Source, kind: str) -> None:
         raise ValueError(
             f"The {kind} format has no weights named {source.weight!r}. Omit weight."
         )
+
+
+def _warn_of_similar_ids(network: Network) -> None:
+    """Such ids are usually one name, typed by two people or on two systems."""
+    pairs = []
+    for ids in np.split(network.ids, [vertex_count(network) or 0]):
+        first: dict[str, str] = {}
+        for uid in ids.tolist():
+            if isinstance(uid, str) and not uid.isdecimal():
+                earlier = first.setdefault(folded(uid), uid)
+                if earlier != uid:
+                    pairs.append((earlier, uid))
+    if not pairs:
+        return
+    one, other = pairs[0]
+    if one.casefold() == other.casefold():
+        example = f"{one!r} and {other!r} differ only in letter case"
+    else:  # They look the same unless they are escaped.
+        example = f"{one!a} and {other!a} differ only in Unicode form"
+    more = f", and {len(pairs) - 1:,} more pairs are as alike" if pairs[1:] else ""
+    warn(
+        f"The ids {example}{more}. They stay separate nodes; if they are one, spell "
+        "them the same."
+    )
 
 
 def _warn_of_metadata(network: Network) -> None:

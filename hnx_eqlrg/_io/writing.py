@@ -20,7 +20,7 @@ from .._core.network import (
 from .._errors import warn
 from .._options import InputOptions
 from .._signatures import takes_options
-from .format_table import FORMATS, format_of
+from .format_table import FORMATS, Keeps, format_of
 from .formats import benson, excel
 from .parsing.delimited import format_rows
 from .parsing.streams import write_files
@@ -51,13 +51,33 @@ def write(
     format : str, optional
         As in :func:`read`; by default it follows from the name.
     {options}
+
+    Raises
+    ------
+    ValueError
+        If the format cannot hold this kind of network, or is only read.
+
+    See Also
+    --------
+    read : The other way.
+    Flow.save : Every level of a flow in one file.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx, pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "coarse.graphml")
+    >>> eq.write(eq.coarse_grain(nx.path_graph(4), [[0, 1], [2, 3]]), path)
+    >>> [members for _, members in eq.read(path).nodes(data="eqlrg_members")]
+    [(0, 1), (2, 3)]
+    >>> folder.cleanup()
     """
     path, network = Path(path), as_network(net, **options)
     kind = format_of(path, format)
     check_format(network, kind)
     row = FORMATS[kind]
     assert row.write
-    if "types" not in row.keeps and kind != "mtx":
+    if Keeps.TYPES_OF_IDS not in row.keeps and kind != "mtx":
         _check_ids_as_text(network)
     content = row.write(network)
     _warn_of_losses(network, kind)
@@ -73,7 +93,7 @@ def table_bytes(rows: Iterable[Sequence[Any]], kind: str) -> bytes:
 
 
 def check_format(network: Network, kind: str) -> None:
-    keeps = FORMATS[kind].keeps.split()
+    keeps = FORMATS[kind].keeps
     instead = (
         "a hypergraph as .json (HIF)"
         if network.is_hypergraph
@@ -81,9 +101,11 @@ def check_format(network: Network, kind: str) -> None:
     )
     if not keeps:
         raise ValueError(f"The {kind} format is only read. Write {instead}.")
-    if not network.is_hypergraph and "graph" not in keeps:
+    if not network.is_hypergraph and Keeps.GRAPH not in keeps:
         raise ValueError(f"The {kind} format holds hypergraphs. Write {instead}.")
-    if network.is_hypergraph and not ("hypergraph" in keeps or is_split_graph(network)):
+    if network.is_hypergraph and not (
+        Keeps.HYPERGRAPH in keeps or is_split_graph(network)
+    ):
         raise ValueError(f"The {kind} format holds pairwise graphs. Write {instead}.")
 
 
@@ -100,14 +122,14 @@ def _check_ids_as_text(network: Network) -> None:
 
 
 def _warn_of_losses(network: Network, kind: str) -> None:
-    keeps = FORMATS[kind].keeps.split()
+    keeps = FORMATS[kind].keeps
     if lost := [text for what, text in _contents(network, kind) if what not in keeps]:
         better = "HIF (.json)" if network.is_hypergraph else "GraphML"
         warn(f"The {kind} format cannot carry {', '.join(lost)}. {better} can.")
 
 
-def _contents(network: Network, kind: str) -> list[tuple[str, str]]:
-    """What the network has that may be lost: its word in `keeps`, and a phrase."""
+def _contents(network: Network, kind: str) -> list[tuple[Keeps, str]]:
+    """What the network has that may be lost: what it takes to keep it, and a phrase."""
     own, matrix, ids = annotations_of(network), network.adjacency, network.ids.tolist()
     isolated = np.count_nonzero(np.diff((matrix + matrix.T).indptr) == 0)
     names = {name for properties in own.nodes.values() for name in properties}
@@ -128,17 +150,21 @@ def _contents(network: Network, kind: str) -> list[tuple[str, str]]:
     found = [
         (
             carries_mass(network),
-            "masses",
+            Keeps.MASSES,
             "the masses and members (so it will not continue its flow)",
         ),
-        ((matrix.data != 1).any(), "weights", "the weights"),
-        (isolated, "isolated", f"{isolated:,} isolated nodes"),
-        (has_ids, "ids", lost_ids),
-        (names, "nodes", f"the node properties {sorted(names, key=repr)}"),
-        (own.links, "links", "the properties of links"),
+        ((matrix.data != 1).any(), Keeps.WEIGHTS, "the weights"),
+        (isolated, Keeps.ISOLATED, f"{isolated:,} isolated nodes"),
+        (has_ids, Keeps.IDS, lost_ids),
+        (
+            names,
+            Keeps.NODE_PROPERTIES,
+            f"the node properties {sorted(names, key=repr)}",
+        ),
+        (own.links, Keeps.LINK_PROPERTIES, "the properties of links"),
         (
             network.directed and not (matrix != matrix.T).nnz,
-            "direction",
+            Keeps.DIRECTION,
             "the direction of edges that are all mutual",
         ),
     ]

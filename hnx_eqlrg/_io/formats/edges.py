@@ -62,6 +62,8 @@ def read(source: Source) -> Network:
         source = replace(source, directed=True)
     # SNAP also calls a graph directed if it lists each edge both ways.
     one_way = bool(snap and not snap[1])
+    if (konect or snap) and not one_way:  # The file says what there is to keep.
+        source = replace(source, keep_direction=False)
     two_mode = bool(konect and konect[1] == "bip")
     if source.names_columns or (not two_mode and _has_header(source)):
         if not (layout := tables.find_layout(source)):
@@ -87,12 +89,15 @@ def read(source: Source) -> Network:
             hyperedge_properties=_declared(counts[1], second),
             link_properties=properties,
         )
+    asked = source.directed
+    if asked is None and source.keep_direction:
+        asked = True
     return graph_from_links(
         first,
         second,
         weights,
-        directed=one_way if source.directed is None else source.directed,
-        mirrored_once=not (source.directed or has_arcs),
+        directed=one_way if asked is None else asked,
+        mirrored_once=not (asked or has_arcs),
         node_properties=_declared(counts[0], first, second),
         link_properties=properties,
     )

@@ -40,9 +40,8 @@ Declarations = dict[str | None, tuple[str, str | None]]
 
 
 def read(source: Source) -> Network:
-    graph = markup.parse(markup.as_declared(source.data)).find("graph")
-    if graph is None:
-        raise ValueError("This is not GEXF: it has no <graph> inside <gexf>.")
+    _, graphs = markup.graphs_in(source, "GEXF")
+    graph = graphs[source.chosen([graph.get("name") for graph in graphs])]
     if graph.get("mode") == "dynamic":
         warn("The graph changes with time. All its times are read as one graph.")
     declared, defaults = _declarations(graph, "node")
@@ -60,6 +59,8 @@ def read(source: Source) -> Network:
     edges = []
     for edge in graph.iter("edge"):
         own = {k: edge.attrib[k] for k in ("label", "kind", "weight") if edge.get(k)}
+        if own.get("weight") == "null":
+            del own["weight"]
         ends, directed = edge.attrib, edge.get("type", usual) == "directed"
         own |= _values(edge, declared)
         edges.append(Edge(ends["source"], ends["target"], own, directed))
@@ -99,8 +100,9 @@ def _declarations(graph: Element, scope: str) -> tuple[Declarations, Properties]
         key, kind = attribute.get("id"), attribute.get("type")
         title = "weight" if key == "weight" else attribute.get("title") or str(key)
         declared[key] = title, kind
-        if default := attribute.findtext("default"):
-            defaults[title] = markup.typed(default, kind, title)
+        text = attribute.findtext("default")
+        if text and (default := markup.typed(text, kind, title)) is not None:
+            defaults[title] = default
     return declared, defaults
 
 
@@ -110,10 +112,11 @@ def _values(element: Element, declared: Declarations) -> Properties:
     for entry in element.iterfind("attvalues/attvalue") if len(element) else ():
         key = entry.get("for", entry.get("id"))
         title, kind = declared.get(key, (str(key), None))
-        if not (text := entry.get("value")):
-            continue
-        if title == "weight" and element.tag == "edge":
-            own[title] = own.get(title, 0) + markup.typed(text, "double", title)
-        else:
-            own[title] = markup.typed(text, kind, title)
+        is_weight = title == "weight" and element.tag == "edge"
+        text = entry.get("value")
+        value = (
+            markup.typed(text, "double" if is_weight else kind, title) if text else None
+        )
+        if value is not None:
+            own[title] = own.get(title, 0) + value if is_weight else value
     return own

@@ -48,12 +48,11 @@ class _Repeated(list[Any]):
 def read(source: Source) -> Network:
     """The labels are the ids if all nodes have one and no two the same."""
     graphs = _blocks(_parse(source.text), "graph")
-    if len(graphs) != 1:
-        raise ValueError(
-            f"The file holds {len(graphs)} graphs. GML needs one 'graph ['."
-        )
-    (graph,) = graphs
-    directed = graph.pop("directed", 0) not in (0, "0", "false")
+    if not graphs:
+        raise ValueError("The file holds 0 graphs. GML needs one 'graph ['.")
+    names = [own.get("name", own.get("label")) for own in graphs]
+    graph = graphs[source.chosen([name and str(name) for name in names])]
+    directed = str(graph.pop("directed", 0)).lower() not in ("0", "0.0", "false")
     graph.pop("multigraph", None)
     nodes: dict[Hashable, Properties] = {}
     for number, own in enumerate(_blocks(graph, "node"), 1):
@@ -76,7 +75,9 @@ def read(source: Source) -> Network:
                     f"Edge number {number} has the {role} {end!r}, which is no node's "
                     "id. Correct it, or add the node."
                 )
-        edges.append(Edge(ids[ends[0]], ids[ends[1]], own, directed))
+        # Gephi states the direction of each edge.
+        is_arc = own.pop("directed") if own.get("directed") in (0, 1) else directed
+        edges.append(Edge(ids[ends[0]], ids[ends[1]], own, bool(is_arc)))
     nodes = {ids[uid]: own for uid, own in nodes.items()}
     return from_records(nodes, edges, graph, source, directed=directed, also=["value"])
 

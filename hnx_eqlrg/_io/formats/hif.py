@@ -11,8 +11,9 @@ from ..._convert.build import (
     NETWORK_TYPE,
     exported_properties,
     hypergraph_from_links,
+    warn_of_lost_weights,
 )
-from ..._convert.members import with_listed_weights
+from ..._convert.members import WEIGHTS, with_listed_weights
 from ..._core.directed import DIRECTION, DIRECTIONS
 from ..._core.network import (
     Network,
@@ -57,17 +58,20 @@ def read(source: Source) -> Network:
     hyperedge_ids, hyperedges = _nodes(document, "edges", "edge")
 
     links: dict[tuple[Hashable, Hashable], tuple[float, Properties]] = {}
+    has_weights = False
+    usual_direction = "unspecified" if kind == "directed" else None
     for record, own in _records(document, "incidences"):
         node, edge = record["node"], record["edge"]
         key = vertex_ids.get(node, node), hyperedge_ids.get(edge, edge)
         # Some writers put an incidence's weight among its attributes.
+        has_weights = has_weights or "weight" in record or "weight" in own
         listed = own.pop("weight", 1)
         weight: Any = record.get("weight", listed) if weighted else 1
         if not _is_number(weight):
             raise _invalid(
                 f"The weight of node {node!r} in edge {edge!r}", weight, "a number"
             )
-        if direction := record.get("direction", kind == "directed" and "unspecified"):
+        if direction := record.get("direction", usual_direction):
             own[DIRECTION] = direction
         if key in links:
             earlier, others = links[key]
@@ -89,7 +93,16 @@ def read(source: Source) -> Network:
         link_properties=[own for _, own in links.values()],
         attributes=metadata,
     )
+    if weighted and not has_weights:
+        warn_of_no_listed_weights(network)
     return with_listed_weights(network, weighted)
+
+
+def warn_of_no_listed_weights(network: Network) -> None:
+    """For a file whose incidences have no weights of their own."""
+    if not any(WEIGHTS in own for own in annotations_of(network).nodes.values()):
+        advice = "XGI's readers drop them; use the file that hnx_eqlrg wrote."
+        warn_of_lost_weights(network, advice)
 
 
 def write(network: Network) -> bytes:
@@ -119,10 +132,8 @@ def write(network: Network) -> bytes:
         own = dict(annotations_of(network).links.get((i, j), ()))
         ways: list[dict[str, str]] = [{}]
         if (direction := str(own.get(DIRECTION))) in DIRECTIONS:
-            directed, ways = (
-                True,
-                [{"direction": way} for way in DIRECTIONS[direction]] or ways,
-            )
+            directed = True
+            ways = [{"direction": way} for way in DIRECTIONS[direction]] or ways
             del own[DIRECTION]
         for way in ways:
             record = {"edge": names[j], "node": names[i], "weight": weight / len(ways)}

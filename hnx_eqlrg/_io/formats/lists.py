@@ -22,7 +22,10 @@ def content_format(source: Source) -> str:
     if source.text.startswith(_MARKER):
         return "list"
     if not (layout := find_layout(source)):
-        return "matrix" if matrix.delimiter_of(source) else "list"
+        if matrix.delimiter_of(source):
+            return "matrix"
+        # Only pairs can have a direction.
+        return "edges" if source.directed or source.keep_direction else "list"
     if layout.header.above:
         raise ValueError(
             f"The line {layout.header.names} may be a header below a title, or a "
@@ -71,7 +74,7 @@ def _could_be_edges(widths: Counter[int], beyond_pair: set[str]) -> bool:
         return False
     if not all(map(str.isdecimal, numbers)):
         return True
-    return len(widths) == 1 and 2 <= min(widths) <= 4 and widths.total() > 1
+    return len(widths) == 1 and min(widths) in (2, 3, 4) and widths.total() > 1
 
 
 def _delimiter(text: str, comments: bool | None, *, ours: bool) -> str:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from ..._core.matrices import asymmetry
 from ..._core.network import Network
 from ..parsing.numbered import Line, NumberLines, check_count, counts_in, data_lines
 from ..parsing.source import Source
@@ -64,7 +65,7 @@ def read(source: Source) -> Network:
         rows, columns, weights = _entries(table, field, (n_rows, n_columns), source)
     matrix = sparse.csr_array((weights, (rows, columns)), (n_rows, n_columns))
     # A symmetric matrix stores one triangle, but some programs write both.
-    if symmetry != "general" and (matrix != matrix.T).nnz:
+    if symmetry != "general" and asymmetry(matrix):
         if sparse.triu(matrix, 1).multiply(matrix.T).nnz:
             raise ValueError(
                 "The matrix is called symmetric, but has some entries on both sides of "
@@ -132,6 +133,6 @@ def _array_positions(
         columns, rows = np.divmod(np.arange(found), max(n_rows, 1))
     else:
         offset = int(symmetry == "skew-symmetric")
-        check_count(found, n_rows * (n_rows + 1 - 2 * offset) // 2, "values")
+        check_count(found, (n_rows - offset) * (n_rows - offset + 1) // 2, "values")
         columns, rows = np.triu_indices(n_rows, offset)
     return rows, columns

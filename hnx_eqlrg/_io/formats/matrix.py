@@ -1,6 +1,7 @@
 """Matrices, and tables of numbers with names in the first row and column."""
 
 import itertools
+import re
 from collections.abc import Hashable, Iterable
 
 import numpy as np
@@ -9,10 +10,12 @@ from scipy import sparse
 from ..._core.arrays import without_diagonal
 from ..._core.matrices import asymmetry, warn_of_totals
 from ..._core.network import Network, with_unit_weights
+from ..._errors import warn
 from ..parsing.delimited import delimiters_of, first_rows, read_grid
 from ..parsing.grid import Row
 from ..parsing.numerals import is_number, parse_weights, usual_decimal
 from ..parsing.source import Source
+from ..parsing.streams import folded
 
 # How many rows are looked at to tell a matrix from other tables.
 _SAMPLE = 200
@@ -67,14 +70,17 @@ def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
     corner, columns, body = _parts(itertools.islice(rows, _SAMPLE))
     cells = {cell for row in body for cell in row.cells[1:]}
     filled = [cell for cell in cells if cell]
-    if not filled or not all(columns) or len(columns) < 2 - stated:
+    if not filled or not all(columns) or len(columns) < (1 if stated else 2):
         return False
     if stated:
         return True
     names = [row.cells[0] for row in body]
     if 2 * sum(map(is_number, filled)) <= len(filled):
         return False
-    even = {len(row.cells) for row in body} == {len(columns) + 1} and len(body) > 1
+    width = len(columns) + 1
+    even = len(body) > 1 and all(
+        len(row.cells) >= width and not any(row.cells[width:]) for row in body
+    )
     if corner is None:  # As R writes it; but so may a list of hyperedges begin.
         return even and not any(map(is_number, columns + names))
     if not corner:
@@ -83,7 +89,7 @@ def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
         return not counted or len(columns) > 4 or all(map(is_number, columns))
     if not even or is_number(corner) or len(set(names)) < len(names):
         return False
-    return (names == columns[: len(names)]) or (
+    return list(map(_plain, names)) == list(map(_plain, columns[: len(names)])) or (
         not any(map(is_number, names)) and bool(cells & {"0", "0.0", "0,0"})
     )
 
@@ -113,10 +119,64 @@ def from_rows(rows: Iterable[Row], source: Source, decimal: str) -> Network:
     at = np.array(places, dtype=np.int64).reshape(-1, 2).T
     matrix = sparse.csr_array((abs(values), tuple(at)), (len(names), len(columns)))
     warn_of_totals(matrix, names, columns)
-    if sorted(names) != sorted(columns):
+    order = _matching_columns(matrix, names, columns)
+    if order is None:
+        _warn_of_near_graph(matrix, names, columns)
         return from_matrix(matrix, names, columns, source)
-    order = {name: position for position, name in enumerate(columns)}
-    return from_matrix(matrix[:, [order[name] for name in names]], names, None, source)
+    return from_matrix(matrix[:, order], names, None, source)
+
+
+def _matching_columns(
+    matrix: sparse.csr_array, names: list[str], columns: list[str]
+) -> list[int] | None:
+    """The column of each row, if both have the same names up to their spelling."""
+    if sorted(names) == sorted(columns):
+        position = {name: k for k, name in enumerate(columns)}
+        return [position[name] for name in names]
+    position = {_plain(name): k for k, name in enumerate(columns)}
+    if len(position) < len(columns) or sorted(map(_plain, names)) != sorted(position):
+        return None
+    order = [position[_plain(name)] for name in names]
+    # The vertices a, b and the hyperedges A, B are no misspelling.
+    if set(names).isdisjoint(columns) and asymmetry(matrix[:, order]):
+        return None
+    name, column = next(
+        (name, columns[k])
+        for name, k in zip(names, order, strict=True)
+        if name != columns[k]
+    )
+    warn(
+        f"The row {name!r} and the column {column!r} are spelt differently, and were "
+        "taken for one node. The matrix is a graph with the names of its rows."
+    )
+    return order
+
+
+def _plain(name: str) -> str:
+    """Without what R changes in a column's name: "1 a" becomes "X1.a"."""
+    return re.sub(r"[\W_]", "", folded(re.sub(r"^X(?=[\d\W_])", "", name)))
+
+
+def _warn_of_near_graph(
+    matrix: sparse.csr_array, names: list[str], columns: list[str]
+) -> None:
+    """For a hypergraph whose rows and columns look like the same things."""
+    rows, others = set(names), set(columns)
+    # Numbers may just count the vertices and the hyperedges.
+    shared = {name for name in rows & others if not is_number(name)}
+    # R puts an X before the numbers that name its columns.
+    shared |= {name for name in rows if f"X{name}" in others}
+    mostly_shared = 2 * len(shared) >= min(len(rows), len(others))
+    is_square = len(names) == len(columns) and len(names) > 2
+    if mostly_shared or (
+        is_square and without_diagonal(matrix).nnz and asymmetry(matrix) is None
+    ):
+        warn(
+            "The matrix looks like a graph's, but was read as a hypergraph, since its "
+            f"names differ: only rows have {sorted(rows - others)[:3]}, and only "
+            f"columns have {sorted(others - rows)[:3]}. For a graph, give rows and "
+            "columns the same names."
+        )
 
 
 def _misfit(row: Row, columns: list[str]) -> ValueError:

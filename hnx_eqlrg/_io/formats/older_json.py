@@ -8,6 +8,7 @@ from ..._convert.members import from_members, with_ends, with_listed_weights
 from ..._core.network import Network, Properties
 from ..._core.weighting import with_hyperedge_weights
 from ..parsing.source import Source
+from .hif import warn_of_no_listed_weights
 
 _HEADER = {"hypergraph_type", "hypergraph_metadata"}
 
@@ -44,6 +45,8 @@ def read_xgi(source: Source) -> Network:
         hyperedge_properties=hyperedges,
         attributes=_object(document.get("hypergraph-data", {}), "hypergraph-data"),
     )
+    if source.weighted:
+        warn_of_no_listed_weights(network)
     return with_listed_weights(network, source.weighted)
 
 

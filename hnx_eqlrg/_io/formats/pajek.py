@@ -1,4 +1,4 @@
-"""Pajek's networks and projects.
+"""Pajek's networks and projects, also as Infomap writes them.
 
 NetworkX's reader knows neither two modes nor lists, and merges equal labels.
 """
@@ -10,21 +10,35 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._convert.build import graph_from_links, hypergraph_from_links
+from ..._core.ids import object_array
 from ..._core.network import Network, Properties, links_of, vertex_count
-from ..parsing.numbered import Line, NumberLines, check_count, counts_in, data_lines
+from ..._errors import warn
+from ..parsing.numbered import (
+    Line,
+    NumberLines,
+    Numbers,
+    check_count,
+    counts_in,
+    data_lines,
+)
 from ..parsing.numerals import is_number
 from ..parsing.source import Source
 from .gml import unescaped
 
 SIGNATURE = re.compile(
-    r"(?:\s*+(?:%|\*network\b)[^\n]*+)*+\s*\*vertices\s+\d", re.IGNORECASE
+    r"(?:\s*+(?:[%#]|\*(?:network|description)\b)[^\n]*+)*+"
+    r"\s*\*(?:vertices|bipartite)\s+\d",
+    re.IGNORECASE,
 )
 
 _HEADING = re.compile(r"\*\s*(\w*)\s*(.*)")
 _VERTEX = re.compile(r'(\d{1,30})(?:\s+(?:"(.*?)"(?!\S)|(\S+)).*)?')
-_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_SYNONYMS = {"nodes": "vertices", "links": "edges"}
+_ARCS = ("arcs", "arcslist", "matrix")
+_LINKS = (*_ARCS, "edges", "edgeslist", "bipartite")
 _VALUES = ("partition", "vector")
-_OTHERS = ("network", "permutation", "cluster", "hierarchy")
+# These count their vertices again.
+_BY_VERTEX = (*_VALUES, "permutation", "cluster", "hierarchy")
 
 
 class _Section(NamedTuple):
@@ -33,52 +47,64 @@ class _Section(NamedTuple):
     lines: list[Line]
 
 
+class _Part(NamedTuple):
+    """One network of a project."""
+
+    name: str
+    sections: list[_Section]
+
+    def find(self, kind: str) -> _Section | None:
+        return next((own for own in self.sections if own.kind == kind), None)
+
+
+class _Numbering(NamedTuple):
+    first: int  # Pajek counts from 1, but Infomap and some scripts from 0.
+    size: int
+    split: int  # The size of the first of two modes, or else 0.
+
+    def rows(self, numbers: Numbers) -> np.ndarray:
+        return numbers.nodes(self.size, self.first) - self.first
+
+
 def read(source: Source) -> Network:
     """The labels are the ids if all vertices have one and no two the same.
 
     Two modes make a hypergraph. Partitions and vectors become node properties.
     """
     sections = list(_sections(source))
-    listed = [section for section in sections if section.kind == "vertices"]
-    if len(listed) != 1:
-        raise ValueError(
-            f"The file has {len(listed)} networks that start with *Vertices. Save one."
-        )
-    size, *modes = counts_in(listed[0].heading, "vertices [first-mode]")
-    source.check_declared(size)
-    split = modes[0] if modes else 0
-    if split > size:
-        raise ValueError(f"The first mode has {split:,} of only {size:,} vertices.")
-    nodes = _nodes(listed[0], sections, size)
-    ids = np.array(
-        _ids(nodes[:split], 1) + _ids(nodes[split:], split + 1), dtype=object
-    )
-    found = [
-        (section.kind, *_links(section, size, split, source))
-        for section in sections
-        if section.kind in _LINKS and section.lines
+    parts = _networks(sections)
+    part = parts[source.chosen([part.name for part in parts])]
+    listed = [own for own in part.sections if own.kind in _LINKS and own.lines]
+    tables = [_numbers(section) for section in listed]
+    first, _, split = numbering = _numbering(part, listed, tables, source)
+    nodes = _nodes(part.find("vertices"), numbering)
+    for section in sections:
+        if section.kind in _VALUES:
+            _add_values(section, nodes, split, is_only=len(parts) == 1)
+    ids = object_array(_ids(nodes[:split], first) + _ids(nodes[split:], first + split))
+    found = [(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0))]
+    found += [
+        _links(section.kind, table, numbering, source)
+        for section, table in zip(listed, tables, strict=True)
     ]
-    kinds = {kind.removesuffix("list") for kind, *_ in found}
-    directed = not split and bool(kinds - {"edges"})
-    parts = [(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0))]
-    for kind, tails, heads, weights in found:
-        parts.append((tails, heads, weights))
-        if directed and kind.startswith("edges"):
-            parts.append((heads, tails, weights * (tails != heads)))
-    tails, heads, weights = map(np.concatenate, zip(*parts, strict=True))
+    tails, heads, weights = map(np.concatenate, zip(*found, strict=True))
     if not split:
+        kinds = [section.kind for section in listed]
+        is_arc = np.isin(np.array(kinds, dtype=str), _ARCS)
         return graph_from_links(
             ids[tails],
             ids[heads],
             weights,
-            directed=directed,
-            mirrored_once=directed and "arcs" not in kinds,
+            directed=np.repeat(is_arc, [len(links[0]) for links in found[1:]]),
+            # A symmetric matrix is an undirected graph.
+            mirrored_once="matrix" in kinds and not {"arcs", "arcslist"} & set(kinds),
             node_properties=dict(zip(ids, nodes, strict=True)),
         )
     if (within := np.flatnonzero((tails < split) == (heads < split))).size:
+        ends = tails[within[0]] + first, heads[within[0]] + first
         raise ValueError(
-            f"The link {tails[within[0]] + 1} {heads[within[0]] + 1} lies within one "
-            "of the two modes. Remove it, or the second number after *Vertices."
+            f"The link {ends[0]} {ends[1]} lies within one of the two modes. Remove "
+            "it, or the second number after *Vertices."
         )
     return hypergraph_from_links(
         ids[np.minimum(tails, heads)],
@@ -102,53 +128,121 @@ def write(network: Network) -> bytes:
 
 
 def _sections(source: Source) -> Iterator[_Section]:
-    section = _Section("network", (0, ""), [])
+    section = None
     for number, text in data_lines(source.lines()):
+        if text.startswith("/*"):
+            continue
         if not (heading := text[0] == "*" and _HEADING.fullmatch(text)):
-            if section.kind == "network":
+            if section is None or section.kind == "network":
                 raise ValueError(
                     f"Line {number} comes before *Vertices. Start it with % if it is a "
                     "comment, or pass format='edges' for a plain list of pairs."
                 )
             section.lines.append((number, text))
             continue
-        kind = heading[1].lower()
-        if kind not in ("vertices", *_LINKS, *_VALUES, *_OTHERS):
+        kind = _SYNONYMS.get(heading[1].lower(), heading[1].lower())
+        if kind not in ("network", "description", "vertices", *_LINKS, *_BY_VERTEX):
             raise ValueError(f"Line {number} starts the unknown section {text[:40]!r}.")
-        # A partition or the like counts its vertices again.
-        if (
-            kind != "vertices"
-            or section.kind not in (*_VALUES, *_OTHERS[1:])
-            or section.lines
-        ):
+        awaits_values = section and section.kind in _BY_VERTEX and not section.lines
+        if awaits_values and kind in ("vertices", "description"):
+            continue
+        if section:
             yield section
-            section = _Section(kind, (number, heading[2]), [])
-    yield section
+        section = _Section(kind, (number, heading[2]), [])
+    if section:
+        yield section
 
 
-def _nodes(vertices: _Section, sections: list[_Section], size: int) -> list[Properties]:
+def _networks(sections: list[_Section]) -> list[_Part]:
+    """A network starts with its name, or else with its vertices."""
+    parts = [_Part("", [])]
+    for section in sections:
+        if section.kind == "network":
+            parts.append(_Part(section.heading[1].strip('"'), []))
+        elif section.kind == "vertices" and parts[-1].find("vertices"):
+            parts.append(_Part("", [section]))
+        elif section.kind in ("vertices", *_LINKS):
+            parts[-1].sections.append(section)
+    if found := [part for part in parts if part.sections]:
+        return found
+    raise ValueError("The file has 0 networks that start with *Vertices. Check it.")
+
+
+def _numbers(section: _Section) -> NumberLines:
+    if section.kind == "matrix" or section.kind.endswith("list"):
+        return NumberLines(section.lines)
+    table = NumberLines((number, _link(text)) for number, text in section.lines)
+    table.require(table.widths == 3, "two vertices")
+    return table
+
+
+def _numbering(
+    part: _Part, listed: list[_Section], tables: list[NumberLines], source: Source
+) -> _Numbering:
+    """What the headings do not say follows from the numbers that are used."""
+    vertices = part.find("vertices") or _Section("vertices", (0, ""), [])
+    line, heading = vertices.heading
+    counts = counts_in((line, re.split("[%#]", heading)[0]), "[vertices] [first-mode]")
+    matches = (_VERTEX.fullmatch(text) for _, text in vertices.lines)
+    labelled = np.array([float(vertex[1]) for vertex in matches if vertex])
+    linked = [
+        table.numbers.values[section.kind.endswith("list") | (table.columns < 2)]
+        for section, table in zip(listed, tables, strict=True)
+        if section.kind != "matrix"
+    ]
+    used = np.concatenate([labelled, *linked])
+    largest = int(used[np.isfinite(used)].max(initial=0))
+    has_zero = 0 in (labelled if labelled.size else used)
+    first = 0 if has_zero and (not counts or largest < counts[0]) else 1
+    size = counts[0] if counts else largest + 1 - first
+    source.check_declared(size)
+    split = counts[1] if counts[1:] else 0
+    if bipartite := part.find("bipartite"):  # Infomap's way to give the second mode.
+        split = counts_in(bipartite.heading, "first-of-second-mode")[0] - first
+    if not 0 <= split <= size:
+        raise ValueError(f"The first mode has {split:,} of only {size:,} vertices.")
+    return _Numbering(first, size, split)
+
+
+def _nodes(vertices: _Section | None, numbering: _Numbering) -> list[Properties]:
+    first, size, _ = numbering
     nodes: list[Properties] = [{} for _ in range(size)]
-    for number, text in vertices.lines:
-        if not (vertex := _VERTEX.fullmatch(text)) or not 1 <= int(vertex[1]) <= size:
+    for number, text in vertices.lines if vertices else ():
+        vertex = _VERTEX.fullmatch(text)
+        if not vertex or int(vertex[1]) not in range(first, first + size):
             raise ValueError(
                 f"Line {number} is {text[:40]!r}, but a vertex starts with its number, "
-                f"from 1 to {size:,}."
+                f"from {first} to {first + size - 1:,}."
             )
-        own = nodes[int(vertex[1]) - 1]
+        own = nodes[int(vertex[1]) - first]
         if "label" in own:
             raise ValueError(
                 f"Line {number} lists the vertex {vertex[1]} a second time."
             )
         if label := vertex[2] or vertex[3]:
             own["label"] = unescaped(label)
-    for kind, (_, name), lines in sections:
-        if kind in _VALUES:
-            values = NumberLines(lines).numbers.values
-            check_count(len(values), size, f"vertices for the {kind} {name}")
-            for own, value in zip(nodes, values.tolist(), strict=True):
-                whole = kind == "partition" and value.is_integer()
-                own[name.strip('"') or kind] = int(value) if whole else value
     return nodes
+
+
+def _add_values(
+    section: _Section, nodes: list[Properties], split: int, *, is_only: bool
+) -> None:
+    """A partition or vector is for all vertices, or for one mode: its length tells."""
+    kind, name = section.kind, section.heading[1].strip('"') or section.kind
+    values = NumberLines(section.lines).numbers.values.tolist()
+    modes = [nodes[:split], nodes[split:]] if split else []
+    fitting = [rows for rows in (nodes, *modes) if len(rows) == len(values)]
+    if not fitting:
+        if is_only:  # Otherwise it belongs to another network.
+            warn(
+                f"The {kind} {name!r} has {len(values):,} values for {len(nodes):,} "
+                "vertices, and is not read. The file may be cut short."
+            )
+        return
+    if fitting[1:] and split < len(nodes):
+        warn(f"The {kind} {name!r} fits both modes, and is given to the first.")
+    for own, value in zip(fitting[0], values, strict=True):
+        own[name] = int(value) if kind == "partition" and value.is_integer() else value
 
 
 def _ids(nodes: list[Properties], first: int) -> list[Hashable]:
@@ -158,24 +252,22 @@ def _ids(nodes: list[Properties], first: int) -> list[Hashable]:
 
 
 def _links(
-    section: _Section, size: int, split: int, source: Source
+    kind: str, table: NumberLines, numbering: _Numbering, source: Source
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Tails and heads from 0, and weights."""
-    if section.kind == "matrix":
-        cells = NumberLines(section.lines).numbers
+    if kind == "matrix":
+        cells, (_, size, split) = table.numbers, numbering
         check_count(len(cells.values), (split or size) * (size - split), "matrix cells")
         places = np.flatnonzero(cells.values)
         tails, columns = np.divmod(places, size - split)
         return tails, columns + split, cells[places].weights(source.weighted)
-    if section.kind.endswith("list"):
-        table = NumberLines(section.lines)
+    tails = numbering.rows(table.column(0))
+    if kind.endswith("list"):
         others = table.columns > 0
-        tails = table.column(0).nodes(size)[table.rows[others]]
-        return tails - 1, table.numbers[others].nodes(size) - 1, np.ones(len(tails))
-    table = NumberLines((number, _link(text)) for number, text in section.lines)
-    table.require(table.widths == 3, "two vertices")
-    tails, heads = (table.column(k).nodes(size) - 1 for k in (0, 1))
-    return tails, heads, table.column(2).weights(source.weighted)
+        heads = numbering.rows(table.numbers[others])
+        return tails[table.rows[others]], heads, np.ones(len(heads))
+    weights = table.column(2).weights(source.weighted)
+    return tails, numbering.rows(table.column(1)), weights
 
 
 def _link(text: str) -> str:

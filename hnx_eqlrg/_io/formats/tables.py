@@ -123,12 +123,12 @@ def from_grid(
         return hypergraph_from_cells(
             second, first, weights, split=source.split, properties=properties
         )
-    has_arcs = source.directed or "directed" in types_of(properties)[1]
+    directed, has_arcs = _direction(source, properties, called_directed)
     return graph_from_links(
         first,
         second,
         weights,
-        directed=_direction(source, properties, called_directed),
+        directed=directed,
         mirrored_once=not has_arcs,
         link_properties=properties,
     )
@@ -221,11 +221,17 @@ def _usual_weight(names: list[str], grid: Grid, ends: list[int]) -> int | None:
 
 def _direction(
     source: Source, properties: list[Properties], called_directed: bool
-) -> bool | np.ndarray:
+) -> tuple[bool | np.ndarray, bool]:
+    """Which edges have a direction, and whether they do even if all are mutual."""
+    types = types_of(properties)[1]
     if source.directed is not None:
-        return source.directed
+        return source.directed, source.directed or "directed" in types
     stated = stated_direction(properties)
-    return stated if np.any(stated) else called_directed
+    if "directed" in types:
+        return stated, True
+    if source.keep_direction and types != {"undirected"}:
+        return True, True
+    return called_directed, False
 
 
 def _warn_of_unused(header: Header, grid: Grid, used: list[int]) -> None:

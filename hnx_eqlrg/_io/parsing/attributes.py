@@ -55,31 +55,28 @@ def from_records(
     `directed` is for a graph without edges, and `also` names more weights.
     """
     tables = [edge.own for edge in edges]
-    for own in (*nodes.values(), *tables, attributes):
-        _restore(own)
+    restore_values([*nodes.values(), *tables, attributes])
     weights = take_weights(
         tables, source.weight, lambda k: f"edge {edges[k][:2]!r}", also=also
     )
+    ids = true_ids(nodes)
+    return graph_from_links(
+        [ids.get(edge.source, edge.source) for edge in edges],
+        [ids.get(edge.target, edge.target) for edge in edges],
+        weights,
+        directed=np.array([edge.directed for edge in edges]) if edges else directed,
+        node_properties={ids[name]: own for name, own in nodes.items()},
+        link_properties=tables,
+        attributes=attributes,
+    )
+
+
+def true_ids(nodes: dict[Hashable, Properties]) -> dict[Hashable, Hashable]:
+    """What each id in the file stands for. Takes it out of the properties."""
     ids = {name: own.pop(ID, name) for name, own in nodes.items()}
     if len(set(ids.values())) < len(ids):
         raise ValueError(f"Two nodes have the same {ID}. Remove it from one of them.")
-    tails = [ids.get(edge.source, edge.source) for edge in edges]
-    heads = [ids.get(edge.target, edge.target) for edge in edges]
-    directed = any(edge.directed for edge in edges) if edges else directed
-    mutual = [
-        k
-        for k, edge in enumerate(edges)
-        if directed and not edge.directed and edge.source != edge.target
-    ]
-    return graph_from_links(
-        tails + [heads[k] for k in mutual],
-        heads + [tails[k] for k in mutual],
-        np.concatenate([weights, weights[mutual]]),
-        directed=directed,
-        node_properties={ids[name]: own for name, own in nodes.items()},
-        link_properties=tables + [tables[k] for k in mutual],
-        attributes=attributes,
-    )
+    return ids
 
 
 def apply_defaults(
@@ -182,9 +179,11 @@ def _encoded(own: Properties) -> dict[str, Any]:
     return result
 
 
-def _restore(own: Properties) -> None:
-    if isinstance(own.get(_OTHERS), str):
-        own.update(values.parse(own.pop(_OTHERS)))
-    for name, value in own.items():
-        if _is_encoded(value):
-            own[name] = values.decode(values.parse(value.removeprefix(PREFIX)))
+def restore_values(tables: Iterable[Properties]) -> None:
+    """Undo `portable` and `bundle_misfits`, in place."""
+    for own in tables:
+        if isinstance(own.get(_OTHERS), str):
+            own.update(values.parse(own.pop(_OTHERS)))
+        for name, value in own.items():
+            if _is_encoded(value):
+                own[name] = values.decode(values.parse(value.removeprefix(PREFIX)))

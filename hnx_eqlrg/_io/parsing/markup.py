@@ -1,67 +1,71 @@
 """What GraphML and GEXF share: XML that is safe to parse, and its typed values."""
 
-import codecs
 import re
+from contextlib import suppress
+from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ..._convert.values import MAX_DEPTH
+from .source import Source
 from .streams import decode
 
+# Starts the tag of an element from another vocabulary, such as yEd's.
+FOREIGN = "foreign-"
+
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_REQUIRED = {"node": ("id",), "edge": ("source", "target")}
+_REQUIRED = {"node": ("id",), "edge": ("source", "target"), "endpoint": ("node",)}
+_INTEGERS = ("int", "integer", "long", "short", "byte", "biginteger")
+_FLOATS = ("float", "double", "bigdecimal")
+# What Gephi and R write for a number or a truth value that is missing.
+_MISSING = ("", "null", "NA")
+# A file in which this can be read is not in UTF-16, whatever it says.
+_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.:-]+)""", re.I)
 
 
-def as_declared(data: bytes) -> bytes:
-    """Editors that save as UTF-16 leave the declared encoding as it was."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return re.sub(r"^\s*<\?xml[^>]*>", "", decode(data)).encode()
-    return data.lstrip()
+def graphs_in(source: Source, kind: str) -> tuple[Element, list[Element]]:
+    """The root of the document, and the graphs at its top."""
+    declared = _ENCODING.match(source.data)
+    encoding = source.encoding or (declared[1].decode() if declared else None)
+    root = _parse(decode(source.data, encoding).lstrip())
+    if not (graphs := root.findall("graph")):
+        raise ValueError(
+            f"This is not {kind}: it has no <graph> inside <{kind.lower()}>."
+        )
+    return root, graphs
 
 
-def parse(data: bytes, *, without: str | None = None) -> Element:
-    """The tree without namespaces, less the elements that are named `without`.
+def _parse(text: str) -> Element:
+    """The tree without namespaces.
 
     Refuses what would swell in memory, and what a reader would drop or invent.
     """
     builder, parser = TreeBuilder(), expat.ParserCreate()
-    depth = graphs = skipped = 0
+    tags: list[str] = []
+    own_prefix = ""
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, graphs, skipped
-        tag = name.rpartition(":")[2]
-        depth += 1
-        graphs += tag == "graph"
-        if depth > MAX_DEPTH:
+        nonlocal own_prefix
+        prefix, _, tag = name.rpartition(":")
+        if not tags:
+            own_prefix = prefix
+        if len(tags) >= MAX_DEPTH:
             raise ValueError(
                 f"Elements are nested beyond the limit of {MAX_DEPTH} levels."
             )
-        if graphs > 1:
-            raise ValueError(
-                "The file holds several or nested graphs. Save one flat graph."
-            )
-        for field in _REQUIRED.get(name, ()):
+        if prefix not in ("", own_prefix):
+            tag = FOREIGN + tag
+        for field in _REQUIRED.get(tag, ()):
             if field not in attributes:
                 raise ValueError(
-                    f"The {name} in line {parser.CurrentLineNumber} has no {field}. "
-                    f"Add it, or remove the {name}."
+                    f"The {tag} in line {parser.CurrentLineNumber} has no {field}. "
+                    f"Add it, or remove the {tag}."
                 )
-        if skipped or (tag == without and depth > 1):
-            skipped += 1
-        else:
-            builder.start(tag, attributes)
+        tags.append(tag)
+        builder.start(tag, attributes)
 
     def end(name: str) -> None:
-        nonlocal depth, skipped
-        depth -= 1
-        if skipped:
-            skipped -= 1
-        else:
-            builder.end(name.rpartition(":")[2])
-
-    def text(content: str) -> None:
-        if not skipped:
-            builder.data(content)
+        builder.end(tags.pop())
 
     def declaration(*parts: object) -> None:
         raise ValueError(
@@ -69,10 +73,10 @@ def parse(data: bytes, *, without: str | None = None) -> Element:
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.buffer_text = text, True
+    parser.CharacterDataHandler, parser.buffer_text = builder.data, True
     parser.EntityDeclHandler = parser.AttlistDeclHandler = declaration
     try:
-        parser.Parse(data, True)
+        parser.Parse(text, True)
     except (expat.ExpatError, LookupError) as error:
         raise ValueError(
             f"This is not well-formed XML: {error}. Check that it is whole, and in the "
@@ -81,19 +85,31 @@ def parse(data: bytes, *, without: str | None = None) -> Element:
     return builder.close()
 
 
-def typed(text: str, kind: str | None, name: str) -> str | float | bool:
-    """An attribute's value as the type that was declared for it."""
+def typed(text: str, kind: str | None, name: str) -> Any:
+    """An attribute's value as the type that was declared for it; None if missing."""
+    declared = (kind or "string").lower()
+    if declared.removeprefix("vector_") not in (*_INTEGERS, *_FLOATS, "boolean"):
+        return text
+    if text.strip() in _MISSING:
+        return None
     try:
-        match kind and kind.lower():
-            case "int" | "integer" | "long" | "short" | "byte" | "biginteger":
-                return int(text)
-            case "float" | "double" | "bigdecimal":
-                return float(text)
-            case "boolean":
-                return _TRUTH[text.strip().lower()]
-    except (ValueError, KeyError):
+        if declared.startswith("vector_"):  # As graph-tool writes them.
+            item = declared.removeprefix("vector_")
+            return [_scalar(part.strip(), item) for part in text.split(",")]
+        return _scalar(text.strip(), declared)
+    except (ValueError, KeyError, OverflowError):
         raise ValueError(
             f"The attribute {name!r} is declared as {kind}, but has the value "
             f"{text[:40]!r}. Correct one of them."
         ) from None
-    return text
+
+
+def _scalar(text: str, kind: str) -> float | bool:
+    if kind == "boolean":
+        return _TRUTH[text.lower()]
+    if kind in _INTEGERS:
+        with suppress(ValueError):
+            return int(text)
+    # graph-tool writes floats in hexadecimal, and some programs call 2.5 an integer.
+    number = float.fromhex(text) if "0x" in text else float(text)
+    return int(number) if kind in _INTEGERS and number.is_integer() else number

@@ -13,7 +13,7 @@ def data_lines(lines: Iterable[str], *, keep_empty: bool = False) -> Iterator[Li
     """All but the comments."""
     for number, line in enumerate(lines, 1):
         text = line.strip()
-        if text[0] not in "%#" if text else keep_empty:
+        if (text or keep_empty) and not text.startswith(("%", "#")):
             yield number, text
 
 
@@ -21,9 +21,9 @@ def counts_in(line: Line | None, layout: str) -> list[int]:
     """The integers of a header such as "rows columns [entries]"."""
     words = line[1].replace(",", " ").split() if line else []
     most = len(layout.split())
-    if not most - layout.count("[") <= len(words) <= most or not all(
-        word.isdecimal() and len(word) < 40 for word in words
-    ):
+    fewest = most - layout.count("[")
+    are_counts = all(word.isdecimal() and len(word) < 40 for word in words)
+    if not (are_counts and fewest <= len(words) <= most):
         found = f"Line {line[0]} is {line[1][:40]!r}" if line else "The file is empty"
         raise ValueError(f"{found}, but the header must be the counts: {layout}.")
     return [int(word) for word in words]
@@ -47,12 +47,12 @@ class Numbers:
     def __getitem__(self, key: slice | np.ndarray) -> "Numbers":
         return Numbers(self.values[key], self.lines[key])
 
-    def nodes(self, count: int) -> np.ndarray:
+    def nodes(self, count: int, first: int = 1) -> np.ndarray:
         """As the numbers of nodes, of which there are `count`."""
-        values = self.values
+        values, last = self.values, first + count - 1
         self._require(
-            (values >= 1) & (values <= count) & (values == np.floor(values)),
-            f"but the nodes are numbered from 1 to {count:,}. Correct it",
+            (values >= first) & (values <= last) & (values == np.floor(values)),
+            f"but the nodes are numbered from {first} to {last:,}. Correct it",
         )
         return values.astype(np.int64)
 

@@ -78,7 +78,8 @@ def _decimal_mark(cells: list[str], usual: str, place: Callable[[int], str]) -> 
         if _EITHER.fullmatch(cell):
             doubtful = doubtful or (cell if mark != usual else None)
         else:
-            return mark if cell.count(mark) == 1 else ".,"[mark == "."]
+            other = "," if mark == "." else "."
+            return mark if cell.count(mark) == 1 else other
     if doubtful:
         raise ValueError(
             f"{place(cells.index(doubtful))} is {doubtful!r}, which may or may not be "

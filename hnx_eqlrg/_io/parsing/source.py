@@ -1,6 +1,7 @@
 """A file that is being read, with the caller's options."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +28,7 @@ class Source:
     columns: dict[str, Column | None] = field(default_factory=dict)
     split: str | None = None
     directed: bool | None = None
+    keep_direction: bool = False
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
@@ -86,6 +88,27 @@ class Source:
 
     def lines(self) -> list[str]:
         return split_lines(self.text)
+
+    def chosen(self, names: Sequence[str | None]) -> int:
+        """The position of the network to read, among those of these names."""
+        asked = self.network
+        if asked is None and len(names) == 1:
+            return 0
+        if isinstance(asked, str) and names.count(asked) == 1:
+            return names.index(asked)
+        if str(asked).isdecimal() and int(str(asked)) < len(names):
+            return int(str(asked))
+        listed = ", ".join(
+            f"{k} ({name!r})" if name else str(k) for k, name in enumerate(names[:20])
+        )
+        problem = (
+            f"The file has {len(names)} networks, and several cannot be read as one"
+            if asked is None
+            else f"network={asked!r} does not name one of the file's networks"
+        )
+        raise ValueError(
+            f"{problem}. Choose with network, by position or by name: {listed}."
+        )
 
     def refuse_direction(self) -> None:
         if self.directed:

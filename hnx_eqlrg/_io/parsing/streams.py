@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -129,6 +130,11 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if "\0" in text:
         raise ValueError("This is not a text file. Check its format and its encoding.")
     return text.rstrip("\x1a")
+
+
+def folded(text: str) -> str:
+    """The same for texts that differ only in letter case or Unicode form."""
+    return unicodedata.normalize("NFKD", text).casefold()
 
 
 def first_text(data: bytes) -> str:
