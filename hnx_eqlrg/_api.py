@@ -30,6 +30,7 @@ from ._options import (
 )
 from ._rules import RULES
 from ._signatures import takes_options
+from ._steps.advice import advise_on_giant
 from ._steps.run import check_together, run_steps
 
 if TYPE_CHECKING:
@@ -80,13 +81,14 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     check_aggregate(base, options["aggregate"])
     steps: list[Step] = []
     try:
-        for step in run_steps(diffusing(base), step_options):
-            steps.append(step)
+        run_steps(diffusing(base), step_options, steps)
     except (Exception, KeyboardInterrupt) as error:
         # Whatever ends a long flow, the finished steps are worth keeping.
         vars(error)["flow"] = _flow(net, base, steps, options)
         raise
-    return _flow(net, base, steps, options)
+    flow = _flow(net, base, steps, options)
+    advise_on_giant(flow._hierarchy, step_options)
+    return flow
 
 
 def _flow(
@@ -187,7 +189,8 @@ def find_supernodes(net: NetworkLike, **options: Unpack[StepOptions]) -> Superno
     [('a', 'b'), ('c',), ('d',), ('e',)]
     """
     flow = _short_flow(net, selected(FlowOptions, options))
-    last_step = flow[max(len(flow) - 2, 0)]
+    by_the_rule = [level for level in flow if level.rule == options["rule"]]
+    last_step = by_the_rule[-1] if by_the_rule else flow[-1]
     return Supernodes._of(
         flow[0]._arrays, flow[-1].assignment, last_step.t_c, last_step.cut
     )

@@ -187,7 +187,7 @@ class Flow(Sequence[Level]):
         """Advice if the paper's rule has made a giant supernode early in the flow."""
         first = self[0]
         # In a very small network, a giant is a handful of nodes.
-        if first.rule != "propagator" or first.n_nodes <= 30:
+        if first.n_nodes <= 30 or all(level.rule != "propagator" for level in self):
             return None
         for level in self[1:]:
             if level.n_nodes < _EARLY * first.n_nodes:

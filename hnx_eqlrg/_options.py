@@ -26,6 +26,7 @@ Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
 RuleName = Literal["propagator", "spectral", "heat"]
 EngineName = Literal["auto", "dense", "sparse", "core"]
 MembersForm = Literal["tuple", "json"]
+SmallComponents = Literal["keep", "pool"]
 Check = Callable[[str, Any], None]
 
 SCHEMES = ("equilibrium", "binary")
@@ -49,6 +50,13 @@ def _between(low: float, high: float = float("inf")) -> Check:
 
 def _one_of(*choices: str) -> Check:
     return functools.partial(check_choice, choices=choices)
+
+
+def _count_or_distinct(name: str, value: object) -> None:
+    if not isinstance(value, str):
+        check_count(name, value, 1)
+    elif value != "distinct":
+        raise TypeError(f"{name} must be an integer or 'distinct'; got {value!r}.")
 
 
 def _name(name: str, value: object) -> None:
@@ -280,12 +288,13 @@ class StopOptions(TypedDict, total=False):
         ),
     ]
     n_hyperedges: Annotated[
-        int | None,
+        int | Literal["distinct"] | None,
         Option(
             None,
-            """Stop at exactly this many hyperedges. Vertices then merge only if
-            `n_vertices` is given too.""",
-            _count(1),
+            """Stop at exactly this many hyperedges, or with ``"distinct"`` merge just
+            those that join the same supernodes. Vertices then merge only if
+            `n_vertices` is given too, as it must be with ``"distinct"``.""",
+            _count_or_distinct,
         ),
     ]
     max_error: Annotated[
@@ -296,6 +305,31 @@ class StopOptions(TypedDict, total=False):
             fraction. It bounds the column ``error`` of :func:`fidelity`, for `n_modes`
             modes.""",
             _between(0),
+        ),
+    ]
+
+
+class SizeOptions(TypedDict, total=False):
+    """How small a group may be when a flow reaches its target."""
+
+    min_size: Annotated[
+        int | None,
+        Option(
+            None,
+            """With a target size, the fewest original vertices in a final supernode.
+            In a graph it counts nodes. Smaller groups join their neighbours, so only
+            a whole component stays below it. The target is still met exactly.""",
+            _count(1),
+        ),
+    ]
+    small_components: Annotated[
+        SmallComponents,
+        Option(
+            "keep",
+            """With a target size, whether to ``"keep"`` or ``"pool"`` the components
+            smaller than an average final group. Pooled ones share one supernode per
+            side, which has the property ``eqlrg_pooled``.""",
+            _one_of(*get_args(SmallComponents)),
         ),
     ]
 
@@ -327,11 +361,15 @@ class MergeOptions(OutputOptions, SchemeOptions, InputOptions, total=False):
     """For merging groups that the user chose."""
 
 
-class ModelOptions(InputOptions, SchemeOptions, RuleOptions, StopOptions, total=False):
+class ModelOptions(
+    InputOptions, SchemeOptions, RuleOptions, SizeOptions, StopOptions, total=False
+):
     """All that decides the groups of a flow."""
 
 
-class CompareOptions(RunOptions, InputOptions, RuleOptions, StopOptions, total=False):
+class CompareOptions(
+    RunOptions, InputOptions, RuleOptions, SizeOptions, StopOptions, total=False
+):
     """For running every scheme."""
 
 
@@ -348,6 +386,7 @@ _ORDER = [
     name
     for group in (
         StopOptions,
+        SizeOptions,
         RuleOptions,
         SchemeOptions,
         InputOptions,

@@ -47,7 +47,12 @@ def test_a_large_side_that_never_merges_is_not_too_deep_for_scipy():
         [[{("vertex", 0), ("vertex", 1)}]],
     )
     assert flow.linkage().tolist() == [[0, 1, 1, 2]]
-    leaves = hierarchy.dendrogram(flow.linkage("hyperedge"), no_plot=True)["leaves"]
+    matrix, depths = flow.linkage("hyperedge"), [0] * 3000
+    # Counted here, since importing HyperNetX raises Python's limit on recursion.
+    for first, second in matrix[:, :2].astype(int):
+        depths.append(1 + max(depths[first], depths[second]))
+    assert depths[-1] == 12
+    leaves = hierarchy.dendrogram(matrix, no_plot=True)["leaves"]
     assert sorted(leaves) == list(range(3000))
 
 

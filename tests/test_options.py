@@ -65,9 +65,15 @@ def test_degree_masses_give_the_normalized_laplacian():
 
 def test_degree_masses_of_a_directed_graph_are_its_pagerank():
     graph = nx.DiGraph([(0, 1), (1, 2), (2, 0), (1, 0), (2, 3), (3, 0)])
+    graph.add_weighted_edges_from([(1, 0, 5), (2, 3, 0.3), (3, 3, 2)])
     ranks = nx.pagerank(graph, alpha=1, tol=1e-13, max_iter=10**4)
     mass = eq.laplacian(graph, mass="degree")[1]["mass"]
     np.testing.assert_allclose(mass / 4, list(ranks.values()), rtol=1e-9)
+
+
+def test_degree_masses_count_self_loops():
+    graph = nx.Graph([(0, 1, {"weight": 2}), (1, 2), (2, 2, {"weight": 3})])
+    assert eq.as_network(graph, mass="degree").mass.tolist() == [2 / 4, 3 / 4, 7 / 4]
 
 
 def test_masses_from_a_property():

@@ -86,6 +86,10 @@ def in_header(**changes):
     return "flow.json", lambda data: json.dumps(json.loads(data) | changes).encode()
 
 
+def in_parameters(**changes):
+    return in_header(parameters={"scheme": "equilibrium", "aggregate": None} | changes)
+
+
 def in_array(name, dtype, change):
     return name, lambda data: change(np.frombuffer(data, dtype)).astype(dtype).tobytes()
 
@@ -105,6 +109,11 @@ LIES = {
     "properties that are no dict": in_header(nodes=[[0, 5]]),
     "an unknown library": in_header(origin={"library": "other"}),
     "no parameters": in_header(parameters={}),
+    "no modes": in_parameters(n_modes=0),
+    "modes that are text": in_parameters(n_modes="ten"),
+    "an unknown rule": in_parameters(rule="other"),
+    "an unknown option": in_parameters(speed=1),
+    "a label of no supernode": in_header(steps=[{"properties": [[77, {"a": 1}]]}]),
     "a time that is text": in_header(steps=[{"t_c": "soon"}]),
 }
 

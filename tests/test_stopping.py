@@ -97,6 +97,27 @@ def test_max_error_stops_at_the_last_level_within_it(rule, scheme, max_error, n_
     )
 
 
+def test_max_error_also_bounds_an_eigenvalue_that_falls():
+    graph = nx.path_graph(30)
+    nx.set_edge_attributes(graph, 100, "weight")
+    # The binary scheme resets the weights to 1, so the rates fall by about 99%.
+    options = {"scheme": "binary", "n_modes": 2, "steps": 1}
+    assert len(eq.rg_flow(graph, max_error=0.5, **options)) == 1
+    assert len(eq.rg_flow(graph, max_error=1, **options)) == 2
+
+
+def test_max_error_of_a_directed_graph_is_that_of_its_symmetric_part():
+    graph = nx.cycle_graph(40, nx.DiGraph)
+    graph.add_edges_from([(5, 30), (22, 3), (17, 12)])
+    whole = eq.rg_flow(graph, steps=8)
+    matrices = [level.laplacian.toarray() for level in whole]
+    rates = np.array([np.linalg.eigvalsh(m + m.T)[1:4] for m in matrices])
+    errors = abs(rates / rates[0] - 1).max(axis=1)
+    for factor, n_levels in [(0.999, 5), (1.001, 6)]:
+        flow = eq.rg_flow(graph, max_error=factor * errors[5], n_modes=3)
+        assert len(flow) == n_levels
+
+
 def test_max_error_beside_other_rules_for_stopping():
     graph = nx.path_graph(60)
     assert len(eq.rg_flow(graph, max_error=5, steps=2)) == 3

@@ -1,15 +1,15 @@
 """A whole flow: steps until a stopping rule holds."""
 
-from collections.abc import Iterator
-
-from .._core.coarsen import coarsen
 from .._core.hierarchy import Step
-from .._core.network import Network, components_of, sizes_of
+from .._core.network import Network
 from .._options import StepOptions
 from .._rules import RULES
 from .._runtime.progress import progress_bar
-from .step import find_step
-from .stopping import ErrorLimit, check_stopping, final_size
+from .descent import Descent
+from .distinct import distinct_step
+from .min_size import check_min_size, enforce_min_size
+from .pooling import pooling_step
+from .stopping import check_not_above, check_stopping, final_size
 
 
 def check_together(options: StepOptions) -> None:
@@ -18,24 +18,20 @@ def check_together(options: StepOptions) -> None:
     check_stopping(options)
 
 
-def run_steps(network: Network, options: StepOptions) -> Iterator[Step]:
-    """The steps one by one, so that the caller keeps them if a later one fails."""
-    _, components = components_of(network)
-    merges = network.n_nodes - final_size(network, components, options)
-    n_original = int(sizes_of(network).sum())
-    count = 0
+def run_steps(base: Network, options: StepOptions, steps: list[Step]) -> None:
+    """Fill the list `steps`, so that the caller keeps them if a later one fails."""
+    descent = Descent(base, options, steps)
+    check_not_above(base, descent.options)
+    if step := pooling_step(base, descent.components, descent.options):
+        descent.take(step)
+        check_not_above(descent.network, descent.options, is_pooled=True)
+    elif descent.is_distinct and (step := distinct_step(base)):
+        descent.take(step)
+    size = final_size(descent.network, descent.components, descent.options)
+    check_min_size(descent)
+    first_by_rule, merges = len(steps), descent.network.n_nodes - size
     # Counting merges rather than steps makes the bar's pace follow the work.
     with progress_bar(options["progress"], merges, "merges") as bar:
-        limit = ErrorLimit(network, options)
-        while count != options["steps"] and (
-            step := find_step(network, components, options, n_original)
-        ):
-            coarser = coarsen(network, step.partition, options["scheme"])
-            if not limit.allows(coarser):
-                break
-            yield step
-            bar.update(network.n_nodes - coarser.n_nodes)
-            network, count = coarser, count + 1
-            # Components never merge, so they need not be found again.
-            components = components[step.partition.namesake]
+        descent.follow_rule(bar.update)
+        enforce_min_size(descent, first_by_rule)
         bar.total = bar.n

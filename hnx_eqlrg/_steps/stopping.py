@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.network import Network
+from .._core.network import Network, sides_of
 from .._linalg.spectrum import slow_modes, symmetric_part
-from .._options import StepOptions, StopOptions, changed
+from .._options import SizeOptions, StepOptions, StopOptions, changed
 from .._rules.contract import full_step, has_side_target
 from .step import final_sides, side_counts
 
@@ -20,43 +20,87 @@ def targets_in(options: Mapping[str, Any]) -> list[str]:
 
 def check_stopping(options: StepOptions) -> None:
     named = [name for name in changed(StopOptions, options) if name != "max_error"]
+    if options["n_hyperedges"] == "distinct" and options["n_vertices"] is None:
+        raise ValueError(
+            'n_hyperedges="distinct" goes with n_vertices. Pass that as the target, '
+            "and no other."
+        )
     if len(named) > 1 and named != ["n_vertices", "n_hyperedges"]:
         raise ValueError(f"Pass {named[0]} or {named[1]}, not both.")
+    if (sized := changed(SizeOptions, options)) and not targets_in(options):
+        raise ValueError(
+            f"{sized[0]} needs a target size. Pass n_nodes or n_vertices as well."
+        )
+    if options["min_size"] is not None and named == ["n_hyperedges"]:
+        raise ValueError(
+            "min_size counts vertices, and with n_hyperedges alone they never merge. "
+            "Pass n_vertices as well, or omit min_size."
+        )
+
+
+def main_target(network: Network, options: StepOptions) -> tuple[int, np.ndarray]:
+    """The target that sets the size of a final group, and the rows that it counts."""
+    return next((n, rows) for n, rows in _targets(network, options).values())
+
+
+def _targets(
+    network: Network, options: Mapping[str, Any]
+) -> dict[str, tuple[int, np.ndarray]]:
+    """By what it counts, each target that was given and a mask of its rows."""
+    sides = sides_of(network)
+    masks = {"nodes": sides >= 0, "vertices": sides == 0, "hyperedges": sides == 1}
+    return {
+        what: (options[f"n_{what}"], rows)
+        for what, rows in masks.items()
+        if options[f"n_{what}"] is not None
+    }
+
+
+def check_not_above(
+    network: Network, options: StepOptions, *, is_pooled: bool = False
+) -> None:
+    """Refuse a target for more nodes than there are."""
+    if has_side_target(options) and not network.is_hypergraph:
+        raise ValueError(
+            f"{targets_in(options)[0]} is for one side of a hypergraph, and this "
+            "is a pairwise graph. Use n_nodes, or name its sides with bipartite."
+        )
+    for what, (target, rows) in _targets(network, options).items():
+        if target > (size := np.count_nonzero(rows)):
+            raise ValueError(
+                f"n_{what}={target} cannot be reached: pooling the small components "
+                f"leaves only {size:,} {what}. Ask for another number, or omit "
+                "small_components."
+                if is_pooled
+                else f"n_{what}={target} is more than the network's {size:,} {what}. "
+                "Ask for fewer."
+            )
 
 
 def final_size(network: Network, components: np.ndarray, options: StepOptions) -> int:
     """Check that the targets can be reached, and estimate how many nodes remain."""
     counts = side_counts(network, components)
-    sizes, fewest = counts.sum(axis=0), np.count_nonzero(counts, axis=0)
-    if has_side_target(options):
-        if not network.is_hypergraph:
+    per_side = np.count_nonzero(counts, axis=0)
+    fewest = {
+        "nodes": per_side.sum(),
+        "vertices": per_side[0],
+        "hyperedges": per_side[1],
+    }
+    for what, (target, _) in _targets(network, options).items():
+        if target < fewest[what]:
+            can_pool = len(counts) > 1 and options["small_components"] != "pool"
             raise ValueError(
-                f"{targets_in(options)[0]} is for one side of a hypergraph, and this "
-                "is a pairwise graph. Use n_nodes, or name its sides with bipartite."
+                f"n_{what}={target} cannot be reached: components never merge, nor do "
+                f"vertices with hyperedges, so at least {fewest[what]} {what} remain. "
+                + ('Pass small_components="pool", ask' if can_pool else "Ask")
+                + " for that many, or use largest_component(net) first."
             )
-        _check_target("vertices", options["n_vertices"], sizes[0], fewest[0])
-        _check_target("hyperedges", options["n_hyperedges"], sizes[1], fewest[1])
-    _check_target("nodes", options["n_nodes"], sizes.sum(), fewest.sum())
     size = options["n_nodes"] or 0
     if (steps := options["steps"]) is not None:
         size = network.n_nodes
         for _ in range(min(steps, size)):
             size -= full_step(size, options["f"])
     return max(size, int(final_sides(counts, options).sum()))
-
-
-def _check_target(what: str, target: int | None, size: int, fewest: int) -> None:
-    if target is not None and target > size:
-        raise ValueError(
-            f"n_{what}={target} is more than the network's {size:,} {what}. "
-            "Ask for fewer."
-        )
-    if target is not None and target < fewest:
-        raise ValueError(
-            f"n_{what}={target} cannot be reached: components never merge, nor do "
-            f"vertices with hyperedges, so at least {fewest} {what} remain. Ask for "
-            "that many, or use largest_component(net) first."
-        )
 
 
 class ErrorLimit:
@@ -66,13 +110,12 @@ class ErrorLimit:
         self._options = options
         self._limit = options["max_error"] or math.inf
         self._original = self._rates(base)
+        self.last_error = 0.0
 
     def allows(self, level: Network) -> bool:
         """Whether the flow may go on to this level. An exact target has to."""
-        rates = self._rates(level)
-        if len(rates) == len(self._original) and np.all(
-            abs(rates / self._original - 1) <= self._limit
-        ):
+        self.last_error = self._error(level)
+        if self.last_error <= self._limit:
             return True
         if targets := targets_in(self._options):
             raise ValueError(
@@ -81,6 +124,12 @@ class ErrorLimit:
                 "raise either."
             )
         return False
+
+    def _error(self, level: Network) -> float:
+        rates = self._rates(level)
+        if len(rates) < len(self._original):
+            return math.inf
+        return float(abs(rates / self._original - 1).max(initial=0))
 
     def _rates(self, network: Network) -> np.ndarray:
         if self._limit == math.inf:

@@ -1,0 +1,75 @@
+"""Advice on a result that is correct, but of no use to whoever asked for it.
+
+It is logged, since a program that turns warnings into errors must keep working.
+"""
+
+import logging
+
+import numpy as np
+
+from .._core.annotations import POOLED
+from .._core.hierarchy import Hierarchy
+from .._core.network import components_of, sides_of, sizes_of
+from .._options import StepOptions, StopOptions, changed
+
+logger = logging.getLogger("hnx_eqlrg")
+
+# A giant holds over half of the nodes, and this many times the mean of the others.
+_GIANT_RATIO = 10
+# In a very small network, a giant is a handful of nodes.
+_FEW_NODES = 30
+
+
+def advise_on_giant(hierarchy: Hierarchy, options: StepOptions) -> None:
+    """Say so if the level that was asked for is one supernode and crumbs."""
+    base, last = hierarchy.base, len(hierarchy.steps)
+    if not last or not changed(StopOptions, options):
+        return
+    assignment, is_vertex = hierarchy.assignment(last), sides_of(base) == 0
+    sizes = np.bincount(assignment, sizes_of(base) * is_vertex)
+    total = sizes.sum()
+    for row, own in hierarchy.given_properties(last).items():
+        if own.get(POOLED):
+            sizes[row] = 0
+    giant, n_others = sizes.max(), np.count_nonzero(sizes) - 1
+    if total <= _FEW_NODES or n_others < 1 or 2 * giant <= total:
+        return
+    if giant * n_others < _GIANT_RATIO * (sizes.sum() - giant):
+        return
+    n_components = len(np.unique(components_of(base)[1][is_vertex]))
+    logger.warning(
+        "One of the %s supernodes holds %s of the %s. For more even groups, %s.",
+        f"{n_others + 1:,}",
+        f"{giant / total:.0%}",
+        "vertices" if base.is_hypergraph else "nodes",
+        _ways_out(options, 2 * n_components > n_others + 1),
+    )
+
+
+def _ways_out(options: StepOptions, is_fragmented: bool) -> str:
+    untried = {
+        'small_components="pool"': is_fragmented
+        and options["small_components"] != "pool",
+        'rule="spectral"': options["rule"] != "spectral",
+        'mass="degree"': options["mass"] is None,
+    }
+    if ways := [way for way, is_untried in untried.items() if is_untried]:
+        return f"try {' and '.join(ways)}"
+    return "ask for more of them, or for a target size with a larger min_size"
+
+
+def advise_on_no_step(error: float, options: StepOptions) -> None:
+    """Say that `max_error` allowed no step at all. `error` is that of the first."""
+    ways = [f"a smaller f than {options['f']}"]
+    if options["n_modes"] > 1:
+        ways.append(f"fewer n_modes than {options['n_modes']}")
+    if options["rule"] == "propagator":
+        ways.append('rule="spectral"')
+    if np.isfinite(error):
+        ways.append(f"a larger max_error (that step's error is {error:.3g})")
+    logger.warning(
+        "The network is unchanged, because the first step already exceeds "
+        "max_error=%s. Try %s.",
+        options["max_error"],
+        ", or ".join(ways),
+    )
