@@ -106,13 +106,7 @@ def test_min_size_holds_at_an_exact_target(rule, net, min_size, where, by_side):
     else:
         target += net.n_nodes - n_vertices
         options = {"n_nodes": target}
-    try:
-        level = eq.rg_flow(net, rule=rule, min_size=min_size, **options)[-1]
-    except ValueError as error:
-        # Only a nearly perfect packing of several components may be out of reach.
-        assert "evened out" in str(error)
-        assert len(whole) > 1 and where > 0.5
-        return
+    level = eq.rg_flow(net, rule=rule, min_size=min_size, **options)[-1]
     groups = groups_of(level)
     assert (len(groups) if "n_vertices" in options else level.n_nodes) == target
     assert all(len(group) >= min_size or group in whole for group in groups)

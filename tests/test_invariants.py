@@ -160,3 +160,9 @@ def test_heavy_libraries_load_only_when_needed():
         "print(sorted({'hypernetx', 'matplotlib', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"[]"
+
+
+def test_the_weakest_link_survives_a_large_merge():
+    graph = nx.path_graph(8)
+    graph.edges[3, 4]["weight"] = 5e-324
+    assert nx.is_connected(eq.coarse_grain(graph, [range(4), range(4, 8)]))

@@ -75,6 +75,11 @@ def without_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
     return matrix
 
 
+def shrunk(weights: np.ndarray, factor: float) -> np.ndarray:
+    """Scaled weights. None underflows to zero, which would cut a link."""
+    return np.maximum(weights * factor, np.finfo(float).smallest_subnormal)
+
+
 def rounded(values: np.ndarray, bits: int) -> np.ndarray:
     """Positive floats, rounded to `bits` bits of mantissa."""
     unit = 1 << (52 - bits)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import assemble, leaders, without_diagonal
+from .arrays import assemble, leaders, shrunk, without_diagonal
 from .directed import in_equilibrium
 from .network import Network, links_of, new_network, vertex_count
 
@@ -44,7 +44,7 @@ def coarsen(network: Network, partition: Partition, scheme: str) -> Network:
         mass = None if network.directed else np.ones(size)
     else:
         shrink = size / network.n_nodes
-        adjacency.data *= shrink
+        adjacency.data = shrunk(adjacency.data, shrink)
         mass = shrink * np.bincount(parent, network.mass)
     n_vertices = vertex_count(network)
     coarse = new_network(

@@ -9,7 +9,7 @@ from scipy import sparse
 from .._errors import AccuracyError
 from .._options import InputOptions
 from .annotations import shared_properties
-from .arrays import assemble, entry_rows, without_diagonal
+from .arrays import assemble, entry_rows, shrunk, without_diagonal
 from .network import (
     Annotations,
     Network,
@@ -81,7 +81,7 @@ def coarse_arcs(
         arcs = without_diagonal(arcs)
         arcs.data[:] = 1
     else:
-        arcs.data *= size / source.n_nodes
+        arcs.data = shrunk(arcs.data, size / source.n_nodes)
     marked = Annotations(network={KEPT: "max" if scheme == "binary" else "sum"})
     return replaced(level, adjacency=arcs, directed=True, annotations=marked)
 
