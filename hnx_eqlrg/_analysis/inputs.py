@@ -73,8 +73,9 @@ def time_grid(level: Level, t: ArrayLike | None, scale: float = 1.0) -> np.ndarr
         return checked_times(t)
     first, last = -2.0, 2.0
     if not math.isnan(level.lambda_2):
-        first = math.log10(0.02 * scale / level.laplacian.diagonal().max())
-        last = math.log10(20 * scale / level.lambda_2)
+        # Differences of logarithms, since a subnormal rate has no finite inverse.
+        first = math.log10(0.02 * scale) - math.log10(level.laplacian.diagonal().max())
+        last = min(math.log10(20 * scale) - math.log10(level.lambda_2), 308)
     # Grid points are shared between calls, so that tables can be joined on t.
     steps = np.arange(
         math.floor(first * _TIMES_PER_DECADE), math.ceil(last * _TIMES_PER_DECADE) + 1

@@ -11,6 +11,7 @@ from .._core.network import Network, components_of
 from .._runtime.interruption import Pool
 from .dense import check_size, eigvals, positive_propagator
 from .equilibrium import Equilibrium
+from .stiff_diffusion import across_scales
 
 _SMALL = 1000
 # One series of solves serves the times within this factor.
@@ -34,6 +35,13 @@ def evolve(
 
     `tol` bounds the error relative to the norm of the states.
     """
+    plain = partial(_evolve, tol=tol, n_threads=n_threads)
+    return across_scales(network, states, times, plain)
+
+
+def _evolve(
+    network: Network, states: np.ndarray, times: np.ndarray, tol: float, n_threads: int
+) -> np.ndarray:
     if network.directed:
         return _evolve_directed(network, states, times)
     root = np.sqrt(network.mass)[:, None]
@@ -48,6 +56,13 @@ def evolve(
         result *= root
     result += states - root * densities
     return result
+
+
+def by_columns(function: Product, columns: np.ndarray, n_threads: int) -> np.ndarray:
+    """`function(columns)`, with blocks of columns shared among threads."""
+    blocks = np.split(columns, range(_COLUMNS, columns.shape[1], _COLUMNS), axis=1)
+    with Pool(n_threads) as pool:
+        return np.concatenate(pool.run(*(partial(function, b) for b in blocks)), -1)
 
 
 def _evolve_directed(
@@ -76,22 +91,16 @@ def _by_series(
     reach = 2 * (-math.log(tol)) ** 3 / half_width
     pending = np.ones(len(times), dtype=bool)
 
-    def fill(product: Product, terms: np.ndarray, chosen: np.ndarray, at: int) -> None:
-        columns = slice(at, at + _COLUMNS)
-        result[chosen, :, columns] = _series(product, terms, densities[:, columns])
-
-    with Pool(n_threads) as pool:
-        while pending.any():
-            last = times[pending].max()
-            if last <= reach:
-                chosen = pending.copy()
-                series = _in_laplacian(network, half_width, times[chosen], tol)
-            else:
-                chosen = pending & (times >= last / _WINDOW)
-                series = _in_resolvent(network, times[chosen], tol)
-            starts = range(0, densities.shape[1], _COLUMNS)
-            pool.run(*(partial(fill, *series, chosen, at) for at in starts))
-            pending &= ~chosen
+    while pending.any():
+        last = times[pending].max()
+        if last <= reach:
+            chosen = pending.copy()
+            series = _in_laplacian(network, half_width, times[chosen], tol)
+        else:
+            chosen = pending & (times >= last / _WINDOW)
+            series = _in_resolvent(network, times[chosen], tol)
+        result[chosen] = by_columns(partial(_series, *series), densities, n_threads)
+        pending &= ~chosen
     return result
 
 
