@@ -1,5 +1,6 @@
 """Every script in examples/ runs, and prints what it is for."""
 
+import importlib
 import re
 import subprocess
 import sys
@@ -65,5 +66,26 @@ def test_reproduce_paper_on_real_data(tmp_path, shared_data, name):
     assert [path.stem for path in tmp_path.glob("*.png")] == [figure]
 
 
-def test_benchmark():
-    assert run("benchmark.py", "paper", "--scale", 0.02).count(" times") == 2
+def test_benchmark_times_flows_in_fresh_processes():
+    printed = run("benchmark.py", "paper", "--scale", 0.02)
+    rows = re.findall(r"(\w+): dense [\d.]+ s, ours [\d.]+ s, ([\d.]+) times", printed)
+    assert [(name, float(ratio) > 0) for name, ratio in rows] == [
+        ("BA", True),
+        ("ER", True),
+    ]
+
+
+def test_benchmark_compares_the_engines_on_one_network(monkeypatch, capsys):
+    def made_up_time(_, network, repeats, options):
+        pace = 12 if options.get("engine") == "dense" else 1
+        return pace * float(network.adjacency.nnz), 0.0
+
+    monkeypatch.syspath_prepend(EXAMPLES)
+    models = importlib.import_module("benchmarks.models")
+    monkeypatch.setattr("benchmarks.measure.in_fresh_process", made_up_time)
+    models.paper(lambda size: size // 50, None)
+    nnz = {name: models.MODELS[name](80).adjacency.nnz for name in ("BA", "ER")}
+    assert capsys.readouterr().out.splitlines() == [
+        f"{name}: dense {12 * count}.0 s, ours {count}.00 s, 12.0 times"
+        for name, count in nnz.items()
+    ]

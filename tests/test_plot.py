@@ -65,6 +65,13 @@ def test_snapshots_share_a_layout_and_size_by_mass(flow):
     assert np.ptp(areas / flow[10].nodes["mass"]) < 1e-9
 
 
+def test_snapshots_take_positions_from_a_property():
+    graph = nx.random_geometric_graph(12, 0.6, seed=0)
+    (ax,) = eq.plot.snapshots(eq.rg_flow(graph, steps=0), positions="pos")
+    shifts = ax.collections[1].get_offsets() - [graph.nodes[k]["pos"] for k in graph]
+    assert np.ptp(shifts, axis=0).max() < 1e-12
+
+
 @pytest.mark.parametrize(
     "net",
     [

@@ -116,6 +116,83 @@ def test_numbers_and_dates_become_ranges(data_of, value, lowest):
     assert (data["property"]["title"], found["0"][0]) == ("age", lowest)
 
 
+@pytest.mark.parametrize(
+    ("values", "are_categories"),
+    [
+        ([276, 250, *range(700, 716)] * 2, True),
+        ([*np.arange(18.0), np.nan] * 2, True),
+        ([*range(1, 71)] * 2, True),
+        ([*range(18, 88)] * 2, False),
+        ([*range(18)], False),
+        ([*np.arange(18) / 2] * 2, False),
+    ],
+    ids=["countries", "a gap", "numbered", "ages", "ranks", "halves"],
+)
+def test_whole_number_codes_are_categories(data_of, values, are_categories):
+    flow = eq.rg_flow(nx.path_graph(len(values)), steps=0)
+    found = data_of(flow, color=pd.Series(values))["property"]["values"][:-1]
+    assert len(found) == (pd.Series(values).nunique() if are_categories else len(RAMP))
+
+
+XY = {"b": (2.0, 1.0), "a": (0.0, 0.0), "c": (4.0, -1.0)}
+
+
+@pytest.mark.parametrize(
+    "positions",
+    [
+        "pos",
+        ("x", "y"),
+        XY,
+        pd.Series(XY),
+        pd.DataFrame(XY, index=["x", "y"]).T,
+        np.array([XY[name] for name in "abc"]),
+        [XY[name] for name in "abc"],
+    ],
+    ids=lambda positions: type(positions).__name__,
+)
+def test_positions_in_any_form(data_of, positions):
+    graph = nx.path_graph("cab")
+    for name, (x, y) in XY.items():
+        graph.nodes[name].update(pos=np.array([x, y]), x=x, y=y)
+    (side,) = data_of(eq.rg_flow(graph), positions=positions)["sides"]
+    places = np.column_stack([side["xs"], side["ys"]]) * 4 / max(side["xs"])
+    found = dict(zip(side["names"], places.tolist(), strict=True))
+    assert found == {"a": [0, 1], "b": [2, 0], "c": [4, 2]}
+
+
+def test_a_hyperedge_without_a_place_lies_between_its_vertices(data_of):
+    network = eq.Network.from_incidence([[1, 0, 0], [3, 1, 0], [0, 1, 0]])
+    places = [(0, 0), (4, 0), (8, 0)]
+    vertices, edges = data_of(eq.rg_flow(network, steps=0), positions=places)["sides"]
+    xs = np.array(edges["xs"]) * 8 / max(vertices["xs"])
+    assert dict(zip(edges["names"], xs, strict=True)) == {"0": 3, "1": 6, "2": 4}
+
+
+@pytest.mark.parametrize(
+    ("sizes", "n_drawn"),
+    [([40] + [1] * 5, 6), ([40, 2] + [1] * 6, 2), ([2] * 40, 30)],
+    ids=["few small ones", "many small ones", "many alike"],
+)
+def test_components_that_get_the_picture(data_of, sizes, n_drawn):
+    graph = nx.disjoint_union_all([nx.path_graph(size) for size in sizes[::-1]])
+    data = data_of(eq.rg_flow(graph, steps=1))
+    (side,) = data["sides"]
+    runs = np.split(np.array(side["names"], dtype=int), side["componentEnds"][:-1])
+    assert [len(run) for run in runs] == sizes
+    assert all(nx.is_connected(graph.subgraph(run.tolist())) for run in runs)
+    assert data["nMain"] == n_drawn
+
+
+def test_without_a_path_the_same_page_is_returned(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    flow = eq.rg_flow(nx.karate_club_graph(), steps=2)
+    page = eq.report(flow)
+    assert not list(tmp_path.iterdir())
+    page.save("saved.html")
+    assert eq.report(flow, "written.html") is None
+    assert {path.read_text("utf-8") for path in tmp_path.iterdir()} == {page.html}
+
+
 # Machado, Oliveira and Fernandes (2009), on linear RGB.
 VISION = {
     "normal": np.eye(3),
@@ -157,6 +234,10 @@ def test_the_page_is_the_same_each_time_and_has_no_other_property(tmp_path):
         ({"color": "Club"}, ValueError, r"'Club', which no node has.*\['club'\]"),
         ({"label": ["a"]}, TypeError, "label must be the name of a node property"),
         ({"label": {99: "a"}}, ValueError, "no node 99"),
+        ({"positions": {0: (0, 0)}}, ValueError, "no place for node 1, nor for 32"),
+        ({"positions": "club"}, ValueError, "node 0 at 'Mr. Hi', which is not two"),
+        ({"positions": {0: (0, np.inf)}}, ValueError, "not two finite numbers"),
+        ({"positions": np.zeros((34, 3))}, ValueError, r"have shape \(34, 2\)"),
         ({"n_modes": 0}, ValueError, "n_modes must be at least 1"),
         ({}, OSError, "disk is full"),
     ],

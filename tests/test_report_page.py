@@ -1,12 +1,15 @@
 """The report in a real browser, checked against `membership()`."""
 
+import io
 import re
 import shutil
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 import hnx_eqlrg as eq
 
@@ -24,13 +27,19 @@ OFFLINE = [
     "--disable-sync",
     "--no-first-run",
 ]
-# Canvases keep no record of the text that is drawn on them.
+# Canvases keep no record of the text and the arrows that are drawn on them.
 RECORD_TEXT = """
 const fillText = CanvasRenderingContext2D.prototype.fillText;
 window.written = [];
 CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
   if (this.canvas.id === "network") written.push([text, x, y]);
   fillText.call(this, text, x, y);
+};
+const curveTo = CanvasRenderingContext2D.prototype.quadraticCurveTo;
+window.arrowTips = [];
+CanvasRenderingContext2D.prototype.quadraticCurveTo = function (...points) {
+  arrowTips.push([...points.slice(2), this.lineWidth]);
+  curveTo.apply(this, points);
 };"""
 
 
@@ -96,12 +105,26 @@ def members(page):
     return set(texts(page, "#members li"))
 
 
-def labels_at(page, level):
-    """Where each text of the network's picture is."""
-    page.evaluate("written.length = 0")
-    page.fill("#level", str(level))
+def labels_after(page, action):
+    """Where each text of the network's picture is, once it has been drawn again."""
+    action()
+    page.evaluate("""async () => {
+      await new Promise(requestAnimationFrame);
+      written.length = arrowTips.length = 0;
+      dispatchEvent(new Event("resize"));
+    }""")
     found = page.evaluate("written")
     return {re.sub("[\u2068\u2069]", "", t): {"x": x, "y": y} for t, x, y in found}
+
+
+def labels_at(page, level):
+    return labels_after(page, lambda: page.fill("#level", str(level)))
+
+
+def downloaded(page, table, **options):
+    with page.expect_download() as download:
+        page.click(f"#download-{table}")
+    return pd.read_csv(download.value.path(), keep_default_na=False, **options)
 
 
 def search(page, text):
@@ -166,8 +189,9 @@ def test_the_keyboard_is_enough(opened, novel):
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     assert texts(page, "#members [aria-current=true]") == [second]
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
+    # Past the three buttons that zoom, the picture and the two downloads.
+    for key in (*["Tab"] * 7, "Enter"):
+        page.keyboard.press(key)
     assert members(page) == max(groups_at(novel, 7).values(), key=len)
     expect(page.locator("#groups button").first).to_be_focused()
 
@@ -235,7 +259,136 @@ def test_a_large_level_is_drawn_round_the_followed_node(opened, monkeypatch):
     drawn = list(map(int, labels_at(page, 0)))
     assert 3000 in drawn
     assert all(abs(node - 3000) <= 250 for node in drawn)
-    expect(page.locator("#network-caption")).to_contain_text("Only 500 of 4,000")
+    expect(page.locator("#left-out")).to_contain_text("Only 500 of 4,000")
+
+
+def with_fragments():
+    """A ring of 100 nodes, and 20 pairs whose names come first."""
+    graph = nx.cycle_graph(f"r{k}" for k in range(100))
+    graph.add_edges_from((f"a{k}", f"b{k}") for k in range(20))
+    return graph
+
+
+def test_small_components_wait_until_they_are_asked_for(opened):
+    flow = eq.rg_flow(with_fragments(), n_nodes=26)
+    page, last = opened(flow), len(flow) - 1
+    groups = groups_at(flow, last)
+
+    def initials(action):
+        return {text[0] for text in labels_after(page, action)}
+
+    assert initials(lambda: None) == {"r"}
+    expect(page.locator("#left-out")).to_contain_text(
+        "20 smaller components, with 40 nodes (29%)"
+    )
+    assert listed(page) == {name: len(own) for name, own in groups.items()}
+    assert initials(lambda: page.click("#left-out button")) > {"r"}
+    assert initials(lambda: page.click("#left-out button")) == {"r"}
+    search(page, "b7")
+    assert set(labels_at(page, 0)) == {"a7", "b7"}
+
+
+PLACES = {"west": (0, 0), "east": (40, 0), "north": (10, 20), "middle": (20, 8)}
+
+
+@pytest.fixture
+def town(opened):
+    flow = eq.rg_flow(nx.complete_graph(PLACES), steps=0)
+    return opened(flow, positions=PLACES)
+
+
+def test_a_map_keeps_the_shape_of_the_positions(town):
+    at = {name: complex(p["x"], -p["y"]) for name, p in labels_at(town, 0).items()}
+    seen = (at["north"] - at["middle"]) / 30
+    scale = abs(seen) * 30 / abs(-10 + 12j)
+    assert scale > 10
+    assert np.angle(seen) == pytest.approx(np.angle(-10 + 12j), abs=1e-3)
+    assert at["east"].real > at["middle"].real > at["north"].real > at["west"].real
+
+
+def test_zoom_and_pan(town):
+    def middle_after(action):
+        return labels_after(town, action)["middle"]["x"]
+
+    box, start = town.locator("#network").bounding_box(), labels_at(town, 0)
+    assert set(labels_after(town, lambda: town.click("#zoom-in"))) < set(start)
+    x, y = box["x"] + 100, box["y"] + 100
+    before = middle_after(lambda: town.mouse.move(x, y))
+    town.mouse.down()
+    town.mouse.move(x + 50, y, steps=2)
+    assert middle_after(town.mouse.up) == pytest.approx(before + 50)
+    assert middle_after(lambda: town.keyboard.press("ArrowRight")) < before
+    assert town.is_hidden("#selection")
+    assert labels_after(town, lambda: town.click("#zoom-reset")) == start
+
+    # The wheel keeps the point under the pointer, and a click still finds a circle.
+    town.mouse.move(x, y)
+    town.mouse.wheel(0, -125)
+    expect(town.locator("#network")).to_have_class("zoomed")
+    wanted = 100 + 2**0.5 * (start["middle"]["x"] - 100)
+    assert middle_after(lambda: None) == pytest.approx(wanted, abs=1)
+    label = labels_at(town, 0)["middle"]
+    town.click("#network", position={"x": label["x"], "y": label["y"] - 12})
+    assert members(town) == {"middle"}
+    assert "west" in labels_after(town, lambda: search(town, "west"))
+
+
+def test_arrows_point_the_way_of_the_arcs(opened):
+    graph = nx.DiGraph([("a", "b"), ("b", "a"), ("d", "c"), ("d", "b"), ("c", "a")])
+    graph.add_edge("b", "d", weight=9)
+    flow = eq.custom_flow(graph, [[{"a", "b"}, {"c", "d"}]], keep_direction=True)
+    page = opened(flow, positions={"a": (0, 0), "b": (0, 1), "c": (9, 0), "d": (9, 1)})
+    labels_at(page, 1)
+    (west, _, back), (east, _, forth) = sorted(page.evaluate("arrowTips"))
+    assert east - west > 300
+    assert forth / back == pytest.approx((9 / 2) ** 0.5, rel=0.05)
+
+
+def test_downloads_are_the_levels_tables(opened, shared_data):
+    drugs = eq.datasets.load_drug_classes(shared_data / "NDC-classes", as_network=True)
+    flow = eq.rg_flow(drugs, rule="spectral", n_vertices=30, small_components="pool")
+    parity = {("vertex", k): k % 7 for k in flow[0].membership().index}
+    page = opened(flow, label="name", color=parity, n_modes=1)
+    expect(page.locator("#left-out")).to_contain_text("the pooled small components")
+    for level in (flow[-1], flow[len(flow) // 2]):
+        page.fill("#level", str(level.index))
+        table = downloaded(page, "supernodes", index_col=0)
+        expected = level.supernodes(label="name", by=parity).loc[table.index]
+        assert table["size"].is_monotonic_decreasing
+        assert table["name"].str.contains(" / ").any()
+        pd.testing.assert_frame_equal(table, expected, check_index_type=False)
+        membership = downloaded(page, "membership", index_col=0)["supernode"]
+        assert membership.to_dict() == level.membership().to_dict()
+
+
+def test_downloads_keep_names_as_text(opened):
+    names = ["=1+1", 'a "b", c', "two\nlines", "Zoë", "-3"]
+    page = opened(eq.custom_flow(nx.path_graph(names), [dict.fromkeys(names, "@all")]))
+    assert set(downloaded(page, "membership")["id"]) == {"'=1+1", *names[1:]}
+    assert downloaded(page, "supernodes")["name"].tolist() == ["'@all"]
+    assert texts(page, "#groups .name") == ["@all"]
+
+
+def test_a_small_mixed_group_keeps_its_bar(opened):
+    graph = nx.path_graph(312)
+    flow = eq.custom_flow(graph, [[set(range(12)), set(range(12, 312))]])
+    page = opened(flow, color={k: k if k < 12 else 0 for k in graph}, n_modes=1)
+    pixels = imread(io.BytesIO(page.locator("#groups .bar").nth(1).screenshot()))
+    painted = (pixels[len(pixels) // 2, :, :3].min(axis=1) < 0.9).sum()
+    longest = page.locator("#groups .bar").first.bounding_box()["width"]
+    assert painted == pytest.approx(longest * 12 / 300, abs=1.5)
+
+
+def test_the_page_works_in_a_notebooks_frame(browser, novel):
+    page = browser.new_page(offline=True)
+    page.set_content(eq.report(novel, title='"A" & <B>')._repr_html_())
+    frame = page.frame_locator("iframe")
+    expect(frame.locator("h1")).to_have_text('"A" & <B>')
+    frame.locator("#level").fill("0")
+    with page.expect_download() as download:
+        frame.locator("#download-supernodes").click()
+    assert len(pd.read_csv(download.value.path())) == 77
+    page.close()
 
 
 UNUSUAL = {
@@ -244,7 +397,7 @@ UNUSUAL = {
     "one node": (lambda: eq.rg_flow(nx.empty_graph(1)), "1 node in 1 supernode"),
     "directed": (
         lambda: eq.rg_flow(nx.cycle_graph(6, nx.DiGraph)),
-        "Directions are left out",
+        "Arrows show the flows at equilibrium",
     ),
     "continued": (
         lambda: eq.rg_flow(eq.renormalize(nx.path_graph(20), n_nodes=9)),

@@ -22,6 +22,8 @@ PALETTE = (
 # From viridis, for ranges of numbers or dates.
 RAMP = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
 OTHER, MISSING = "#555555", "#DDDDDD"
+# Up to this many whole numbers may be codes of any kind, such as those of countries.
+_MAX_CODES = 50
 
 
 class Colouring(NamedTuple):
@@ -57,14 +59,15 @@ class Colouring(NamedTuple):
 
 
 def colouring(network: Network, color: Property | None) -> Colouring | None:
-    """The commonest values get a colour each. Many numbers or dates become ranges."""
+    """The commonest values get a colour each. Many measurements become ranges."""
     if color is None:
         return None
     by_row = property_values(network, "color", color)
     found, distinct = factorize(map(_hashable, by_row.values()), str)
     if (order := _order_on_a_scale(distinct)) is not None:
         found, distinct = np.argsort(order)[found], distinct[order]
-    if order is not None and len(distinct) > len(PALETTE):
+    many = len(distinct) > len(PALETTE)
+    if order is not None and many and not _are_codes(distinct, len(found)):
         found, values = _ranges(found, distinct)
         shades = np.linspace(0, len(RAMP) - 1, len(values)).round().astype(int)
         colours = [RAMP[shade] for shade in shades]
@@ -96,6 +99,17 @@ def _order_on_a_scale(values: np.ndarray) -> np.ndarray | None:
         return np.argsort(values)
     except TypeError:
         return None
+
+
+def _are_codes(distinct: np.ndarray, n_nodes: int) -> bool:
+    """Whether sorted values name categories: whole, repeated, and few or numbered.
+
+    Whole floats count, since one missing value makes floats of a column of codes.
+    """
+    if not all(isinstance(v, numbers.Real) and v % 1 == 0 for v in distinct):
+        return False
+    numbered = distinct[0] in (0, 1) and distinct[-1] - distinct[0] == len(distinct) - 1
+    return len(distinct) < n_nodes and (len(distinct) <= _MAX_CODES or numbered)
 
 
 def _ranges(codes: np.ndarray, distinct: np.ndarray) -> tuple[np.ndarray, list[str]]:

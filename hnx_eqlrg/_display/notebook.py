@@ -30,12 +30,12 @@ def summary_html(
     caption = f" with <code>{escape(', '.join(options))}</code>" if options else ""
     return (
         f"<div><p><b>Flow</b> of {n_levels:,} level{'s' * (n_levels > 1)}{caption}, "
-        f"from a {summary_of(base)}</p>"
+        f"from a {summary_of(hierarchy.source)}</p>"
         f"<table><thead><tr>{head}<th{_LEFT}>largest supernodes</th></tr></thead>"
         f"<tbody>{body}</tbody></table>"
         + (f"<p>{escape(hint)}</p>" if hint else "")
         + "<p><small><code>flow.summary()</code> has every level, and "
-        '<code>eq.report(flow, "flow.html")</code> shows what merged.</small></p></div>'
+        "<code>eq.report(flow)</code> shows what merged.</small></p></div>"
     )
 
 

@@ -11,13 +11,19 @@ from importlib import resources
 from pathlib import Path
 
 from .._display.names import Property
+from .._display.positions import Positions
 from .._errors import check_count
 from .._flow import Flow, check_flow
-from .._runtime.atomic_files import atomic_write, check_writable
+from .._runtime.atomic_files import check_writable
+from .._runtime.progress import reporting
 from .content import Content
+from .inline import Report
 
 # Each script comes after those that it imports.
-_SCRIPTS = "text model canvas layout network streams errors groups search main"
+_SCRIPTS = (
+    *("text", "names", "model", "canvas", "layout", "viewport", "scene", "shapes"),
+    *("map", "network", "streams", "errors", "groups", "download", "search", "main"),
+)
 # Data of more characters than this is compressed.
 _PLAIN = 1_000_000
 # Text is cut to the first of these lengths at which the page keeps to its size, which
@@ -27,55 +33,94 @@ _WIDTHS, _MAX_BYTES = (1000, 80, 40, 20, 10), 9_800_000
 
 def report(
     flow: Flow,
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
     label: Property | None = None,
     color: Property | None = None,
+    positions: Positions | None = None,
     title: str | None = None,
     n_modes: int | None = None,
-) -> None:
-    """Write one web page that shows what merged, and that opens offline.
+    progress: bool | None = None,
+) -> Report | None:
+    """Make one web page that shows what merged, and that opens offline.
 
     A slider moves through the levels. The page has the network, the supernodes with
-    their members, how they merge, the error of the slow modes and a search box. It
-    lists whatever it leaves out of a large flow. Of the nodes' properties, it holds
-    only `label` and `color`.
+    their members, how they merge, the diffusion error, a search box, and each level's
+    tables to download. It lists whatever it leaves out. Of the nodes' properties, it
+    holds only `label`, `color` and `positions`.
 
     Parameters
     ----------
     flow : Flow
-    path : path
-        The file is replaced whole or not at all.
+    path : path, optional
+        The file to write, which is replaced whole or not at all. Leave it out to see
+        the page in Jupyter.
     label : property name, or dict or Series by id, optional
         What nodes are called. Those without a value keep their ids.
     color : property name, or dict or Series by id, optional
         What colours the nodes and gives each supernode its make-up. The 12 commonest
-        values get a colour each. More than 12 numbers or dates are put into ranges.
+        values get a colour each. Many dates or measurements are put into ranges, but
+        whole numbers that look like codes are not.
+    positions : property name, two property names, dict or array, optional
+        The x and y of each node, which make the picture a map. A dict, Series or
+        DataFrame goes by id, and an array by the rows of ``flow[0].nodes``. One side of
+        a hypergraph is enough. By default the page lays the network out.
     title : str, optional
         By default the network's ``name``, or else that of the file.
     n_modes : int, optional
-        How many slow modes to measure. By default the flow's own `n_modes`, or fewer
-        or none where that would take longer than the flow did.
+        The errors concern the times of this many slow modes. By default the flow's own
+        `n_modes`. If you pass it, they are measured even where that takes far longer
+        than the flow did.
+    progress : bool, optional
+        As in :func:`rg_flow`.
+
+    Returns
+    -------
+    object or None
+        Without a `path`, an object that Jupyter shows. It has the page as ``html``, and
+        a method ``save(path)``.
+
+    See Also
+    --------
+    Level.supernodes : A level's groups as a table.
+    diffusion_error : The error at any level and time.
+    plot.snapshots, plot.dendrogram : Figures of what merged.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> grid = nx.grid_2d_graph(6, 6)
+    >>> flow = eq.rg_flow(grid, n_nodes=9)
+    >>> eq.report(flow, positions={node: node for node in grid}, title="Grid")
+    <Report 'Grid': Jupyter shows it, and .save(path) writes it>
     """
     check_flow(flow)
     if n_modes is not None:
         check_count("n_modes", n_modes, 1)
-    path = Path(path)
-    check_writable(path)
-    content = Content(flow, label, color, n_modes)
+    if path is not None:
+        check_writable(Path(path))
+    with reporting(progress):
+        content = Content(flow, label, color, positions, n_modes)
+    title = str(title or content.name or ("Flow" if path is None else Path(path).stem))
+    page = Report(_page(content, title, flow[0].n_nodes), title)
+    if path is None:
+        return page
+    page.save(path)
+    return None
+
+
+def _page(content: Content, title: str, n_nodes: int) -> str:
     for width in _WIDTHS:
         data = _packed(content.as_json(width))
-        if len(data) <= _MAX_BYTES * max(1, flow[0].n_nodes / 100_000):
+        if len(data) <= _MAX_BYTES * max(1, n_nodes / 100_000):
             break
     parts = {
-        "title": html.escape(str(title or content.name or path.stem)),
+        "title": html.escape(title),
         "style": f"<style>\n{_source('page.css')}</style>",
         "data": f'<script id="data" type="application/json">{data}</script>',
         "script": f'<script type="module">\n{_bundle()}</script>',
     }
-    page = re.sub(r"<!-- (\w+) -->", lambda slot: parts[slot[1]], _source("page.html"))
-    with atomic_write(path) as file:
-        file.write(page.encode("utf-8", "replace"))
+    return re.sub(r"<!-- (\w+) -->", lambda slot: parts[slot[1]], _source("page.html"))
 
 
 def _packed(data: Mapping[str, object]) -> str:
@@ -89,7 +134,7 @@ def _packed(data: Mapping[str, object]) -> str:
 
 def _bundle() -> str:
     """The modules as one, since a page on disk may not import files."""
-    modules = "\n".join(_source(f"{name}.js") for name in _SCRIPTS.split())
+    modules = "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
     return re.sub(r"^import [^;]*;\n|^export ", "", modules, flags=re.MULTILINE)
 
 

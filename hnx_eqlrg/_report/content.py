@@ -5,16 +5,22 @@ from collections.abc import Iterable
 import numpy as np
 
 from .. import __version__
+from .._core.annotations import LABEL, POOLED
+from .._core.directed import keeps_direction
 from .._core.network import annotations_of, kinds_of, links_of, sizes_of, summary_of
 from .._core.tree import Tree, tree_of
 from .._display.colours import colouring
 from .._display.names import Property, node_names, plural
+from .._display.positions import Positions, node_positions
 from .._flow import Flow
 from .._options import FlowOptions, StopOptions, changed, declared
+from .components import ranked_components
 from .modes import mode_errors
 
 # More links are sampled, which bounds the file and the work of a move of the slider.
 _MAX_LINKS = 250_000
+# Positions are whole numbers up to this, which no zoom tells from the true ones.
+_GRID = 2**18
 _PROPAGATOR_OPTIONS = ("kappa", "engine", "tol")
 
 
@@ -26,16 +32,30 @@ class Content:
         flow: Flow,
         label: Property | None,
         color: Property | None,
+        positions: Positions | None,
         n_modes: int | None,
     ) -> None:
         self._flow = flow
         self._base = base = flow._hierarchy.base
+        self._source = flow._hierarchy.source
+        self._shows_labels = label is None
         self.name = annotations_of(base).network.get("name")
         self._names = node_names(base, label)
         self._ids = self._names if label is None else node_names(base, None)
         self._colouring = colouring(base, color)
+        self._points = None
+        if positions is not None:
+            self._points = _on_grid(node_positions(base, positions))
+        self._pooled = _pooled_rows(flow)
+        self._components = ranked_components(
+            flow, self._pooled, on_map=positions is not None
+        )
         trees = [tree_of(flow._hierarchy, k) for k in range(1 + base.is_hypergraph)]
-        self._trees = {side: tree for side, tree in enumerate(trees) if tree.rows.size}
+        self._trees = {
+            side: self._components.in_order(tree)
+            for side, tree in enumerate(trees)
+            if tree.rows.size
+        }
         self._notes = list(self._general_notes())
         self._links = self._sampled_links()
         self._errors = mode_errors(flow, n_modes, self._notes)
@@ -51,6 +71,9 @@ class Content:
         sides = []
         for side, tree in self._trees.items():
             names, ids = self._names[tree.rows], self._ids[tree.rows]
+            titles = self._titles(tree)
+            # Equally well connected nodes keep the order of their rows.
+            order = np.lexsort((tree.rows, -self._base.connectivity[tree.rows]))
             sides.append(
                 {
                     "kind": kinds_of(self._base)[tree.rows[0]],
@@ -58,7 +81,11 @@ class Content:
                     "joins": tree.joins.tolist(),
                     "names": texts(names),
                     "ids": texts(ids) if (ids != names).any() else None,
+                    "ranks": np.argsort(order).tolist(),
+                    "titles": dict(zip(titles, texts(titles.values()), strict=True)),
+                    "componentEnds": self._components.ends(tree),
                     **self._colours(tree),
+                    **self._places(tree),
                 }
             )
         colours = self._colouring and {
@@ -69,8 +96,11 @@ class Content:
         note = f"{len(cut):,} names or values are cut to {width:,} characters."
         return {
             "version": __version__,
-            "input": summary_of(self._base),
+            "input": summary_of(self._source),
             "hypergraph": self._base.is_hypergraph,
+            "directed": self._source.directed,
+            "nMain": self._components.n_main,
+            "pooled": bool(self._pooled.any()),
             "nLevels": len(self._flow),
             "stopped": bool(changed(StopOptions, self._flow.parameters)),
             "sides": sides,
@@ -82,6 +112,23 @@ class Content:
             "notes": [*self._notes, note] if cut else self._notes,
         }
 
+    def _titles(self, tree: Tree) -> dict[str, str]:
+        """The pool's name and the user's own labels, by first position and size."""
+        hierarchy, titles = self._flow._hierarchy, {}
+        if not any(step.properties for step in hierarchy.steps):
+            return {}
+        for level in self._flow:
+            given = hierarchy.given_properties(level.index)
+            starts, sizes = tree.runs(level.index)
+            rows = level.assignment[tree.rows[starts]].tolist()
+            for start, size, row in zip(starts, sizes, rows, strict=True):
+                own = given.get(row, {})
+                if own.get(POOLED):
+                    titles[f"{start} {size}"] = "Small components"
+                elif LABEL in own and self._shows_labels:
+                    titles[f"{start} {size}"] = str(own[LABEL])
+        return titles
+
     def _colours(self, tree: Tree) -> dict[str, object]:
         if not (self._colouring and self._colouring.covers(tree.rows)):
             return {}
@@ -90,11 +137,19 @@ class Content:
             "legend": list(self._colouring.legend(tree.rows).items()),
         }
 
+    def _places(self, tree: Tree) -> dict[str, object]:
+        if self._points is None:
+            return {}
+        xs, ys = self._points[:, tree.rows].tolist()
+        return {"xs": xs, "ys": ys}
+
     def _general_notes(self) -> Iterable[str]:
-        if self._base.directed:
+        if keeps_direction(self._source):
+            yield "The groups and the errors ignore the direction that the arrows show."
+        elif self._source.directed:
             yield (
-                "Directions are left out. Lines and errors are those of the undirected "
-                "network with the mean of each link's two flows at equilibrium."
+                "Arrows show the flows at equilibrium. Errors are those of the "
+                "undirected network with the mean of each link's two flows."
             )
         if (originals := sizes_of(self._base).sum()) > self._base.n_nodes:
             yield (
@@ -107,7 +162,7 @@ class Content:
         positions = np.empty(self._base.n_nodes, dtype=np.intp)
         for tree in self._trees.values():
             positions[tree.rows] = np.arange(len(tree.rows))
-        first, second, weights = links_of(self._base)
+        first, second, weights = links_of(self._source)
         kept = np.flatnonzero(first != second)
         if len(kept) > _MAX_LINKS:
             # A hyperedge's incidences draw one lot, so that it is kept whole.
@@ -141,6 +196,20 @@ class Content:
             for name in known
             if name in parameters and (name in chosen or name not in unused)
         ]
+
+
+def _pooled_rows(flow: Flow) -> np.ndarray:
+    given = flow._hierarchy.given_properties(len(flow) - 1)
+    pools = [row for row, own in given.items() if own.get(POOLED)]
+    return np.isin(flow[-1].assignment, pools)
+
+
+def _on_grid(points: np.ndarray) -> np.ndarray:
+    """Rows of x and of y, in one unit. On a screen, y runs downwards."""
+    offsets = np.array(
+        [points.real - points.real.min(), points.imag.max() - points.imag]
+    )
+    return np.rint(offsets / (offsets.max() or 1) * _GRID).astype(int)
 
 
 def _literal(value: object) -> str:

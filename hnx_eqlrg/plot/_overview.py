@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 
 import matplotlib.pyplot as plt
+import pandas as pd
 from matplotlib.figure import Figure
 
 from .._analysis.structure import distributions, structure
 from .._analysis.thermodynamics import thermodynamics
 from .._display.names import Property
+from .._display.positions import Positions
 from .._flow import Flow
+from .._runtime.progress import progress_bar
+from .._runtime.seeds import random_generator
 from . import _panels
 from ._snapshots import chosen_levels, snapshots
 
@@ -19,13 +23,25 @@ _TRENDS = (
 )
 
 
+class _ShownOnce(Figure):
+    """Jupyter would show a cell's result, and then again as an open figure."""
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
+        if "inline" in plt.get_backend():
+            plt.close(self)
+        # It adds no format of its own, so IPython draws it like any figure.
+        return {}
+
+
 def overview(
     flow: Flow,
     levels: Iterable[int] | None = None,
     *,
     label: Property | None = None,
     color: Property | None = None,
+    positions: Positions | None = None,
     seed: int = 0,
+    progress: bool | None = None,
     figure: Figure | None = None,
 ) -> Figure:
     """Snapshots, heat capacity, structure and distributions, as in the supplement.
@@ -35,27 +51,46 @@ def overview(
     flow : Flow
     levels : iterable of int, optional
         The levels to show; by default up to five, evenly spaced.
-    label, color : optional
+    label, color, positions : optional
         For the :func:`snapshots`.
     seed : int
         For the layout, and for the heat capacity of very large levels.
+    progress : bool, optional
+        As in :func:`~hnx_eqlrg.rg_flow`.
     figure : Figure, optional
         An empty figure to draw on.
     """
     chosen = chosen_levels(flow, levels)
     if figure is None:
-        figure = plt.figure(figsize=(11, 8.2), layout="constrained")
+        figure = plt.figure(
+            figsize=(11, 8.2), layout="constrained", FigureClass=_ShownOnce
+        )
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 2.2]).ravel()
     row = top.subplots(1, len(chosen), squeeze=False)[0]
-    snapshots(flow, chosen, label=label, color=color, seed=seed, axes=row)
     top.text(0.01, 0.92, "a", fontweight="bold", fontsize="large")
     panels = bottom.subplots(2, 3).ravel()
-    heat = thermodynamics(flow, levels=chosen, clock="original", seed=seed)
-    _panels.thermodynamics(heat, ax=panels[0])
-    trends = structure(flow)
+    rng, heat = random_generator(seed), []
+    with progress_bar(progress, len(chosen) + 2, "parts") as bar:
+        snapshots(
+            flow,
+            chosen,
+            label=label,
+            color=color,
+            positions=positions,
+            seed=seed,
+            axes=row,
+        )
+        bar.update()
+        for index in chosen:
+            heat.append(
+                thermodynamics(flow, levels=[index], clock="original", seed=rng)
+            )
+            bar.update()
+        trends, histograms = structure(flow), distributions(flow, levels=chosen)
+        bar.update()
+    _panels.thermodynamics(pd.concat(heat, ignore_index=True), ax=panels[0])
     for ax, columns in zip(panels[1:4], _TRENDS, strict=True):
         _panels.structure(trends, [name for name in columns if name in trends], ax=ax)
-    histograms = distributions(flow, levels=chosen)
     second = "cardinality" if flow[0]._arrays.is_hypergraph else "cluster_size"
     for ax, quantity in zip(panels[4:], ["degree", second], strict=True):
         _panels.distribution(histograms, quantity, ax=ax)

@@ -11,6 +11,7 @@ from .._core.network import Network, links_of, sides_of
 from .._core.tree import tree_of
 from .._display.colours import Colouring, colouring
 from .._display.names import Property, node_names
+from .._display.positions import Positions, node_positions
 from .._errors import check_count
 from .._flow import Flow, Level, check_flow
 from .._options import StopOptions, changed
@@ -29,7 +30,7 @@ def snapshots(
     label: Property | None = None,
     color: Property | None = None,
     n_names: int = 5,
-    positions: np.ndarray | None = None,
+    positions: Positions | None = None,
     seed: Seed = 0,
     axes: Sequence[Axes] | None = None,
 ) -> list[Axes]:
@@ -51,9 +52,10 @@ def snapshots(
     n_names : int
         How many of each level's largest groups of vertices to name, as far as there is
         room. "Ann +3" is Ann and three more.
-    positions : array of shape (N0, 2), optional
-        Where the nodes of level 0 are. By default a stress layout. Above 5,000 nodes,
-        that of a coarser level, with members scattered round their supernodes.
+    positions : property name, two property names, dict or array, optional
+        The x and y of each node, as for :func:`~hnx_eqlrg.report`. By default a stress
+        layout. Above 5,000 nodes it is that of a coarser level, with members scattered
+        round their supernodes.
     seed : int or Generator
         For the layout.
     axes : sequence of Axes, optional
@@ -68,13 +70,8 @@ def snapshots(
     if positions is None:
         crowd = crowded_side(base)
         points = flow_layout(flow, crowd, random_generator(seed))
-    elif np.shape(positions) == (flow[0].n_nodes, 2):
-        points = np.asarray(positions) @ [1, 1j]
     else:
-        raise ValueError(
-            f"positions must have shape ({flow[0].n_nodes}, 2), in the order of "
-            "flow[0].nodes."
-        )
+        points = node_positions(base, positions)
     if axes is None:
         width = 2.6 * len(chosen) + (1.2 if colours else 0)
         figure = plt.figure(figsize=(width, 2.9), layout="constrained")

@@ -1,6 +1,5 @@
 // The list of a level's supernodes, and the members of the chosen one.
 
-import { others } from "./model.js";
 import {
   button,
   byId,
@@ -73,7 +72,7 @@ export class GroupsView {
       "Following ",
       isolated(side.names[node]),
       ...(group.size > 1
-        ? [", now in ", isolated(side.nameOf(group)), others(group)]
+        ? [", now in ", isolated(side.nameOf(group)), side.countOf(group)]
         : []),
     );
     if (node !== old.node || side !== old.side) {
@@ -86,11 +85,11 @@ export class GroupsView {
     const { start, size } = group;
     const bar = element("span", { className: "bar" });
     bar.style.width = `${(100 * size) / largest}%`;
-    for (const [colour, count] of side.shades(group)) {
-      const part = bar.appendChild(element("span", {}));
-      Object.assign(part.style, { flex: count, background: colour });
-    }
-    const members = side.names.slice(start, start + Math.min(size, PREVIEW));
+    bar.style.background = stripes(side.shades(group), size);
+    const members = side
+      .leading(group)
+      .slice(0, PREVIEW)
+      .map((node) => side.names[node]);
     const preview = size > 1 ? joined(members.map(isolated), ", ") : [];
     const row = button(
       () => this.update({ node: start }),
@@ -145,6 +144,16 @@ export class GroupsView {
     if (!steps.length) return ["It never merges in this flow."];
     return ["Its group grows to ", ...joined(steps, ", "), "."];
   }
+}
+
+/** One gradient rather than an element per colour, so that no part needs a pixel. */
+function stripes(shades, size) {
+  let done = 0;
+  const stops = [...shades].map(([colour, count]) => {
+    done += count;
+    return `${colour} 0 ${(100 * done) / size}%`;
+  });
+  return `linear-gradient(to right, ${stops.join(", ")})`;
 }
 
 function makeUpText(side, group, most) {

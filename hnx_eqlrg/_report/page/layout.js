@@ -14,26 +14,7 @@ const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
  * first, which untangles the picture and keeps what will merge together.
  */
 export function arranged(side, level, groups, stars) {
-  const total = groups.reduce((sum, { size }) => sum + size, 0);
-  const points = groups.map(({ size }) => ({
-    x: 0,
-    y: 0,
-    mass: (size * groups.length) / total,
-    strength: 0,
-    pull: 0,
-  }));
-  let lines = 0;
-  for (const { ends, flows } of stars) {
-    lines += ends.length - 1;
-    ends.forEach((end, k) => {
-      points[end].strength += flows[k];
-    });
-  }
-  const sparseness = Math.min(points.length / lines, 1) ** 2;
-  const stiffness = Math.max(2 * Math.sqrt(points.length) * sparseness, STIFFNESS);
-  for (const point of points) {
-    point.pull = point.strength > 0 ? (stiffness * point.mass) / point.strength : 0;
-  }
+  const points = weighed(groups, stars);
   // The level at which each group joins the one before it.
   const seams = groups.map(({ start }, k) => {
     const between = k ? side.joins.slice(groups[k - 1].start + 1, start + 1) : [];
@@ -63,15 +44,58 @@ export function arranged(side, level, groups, stars) {
       [point.x, point.y] = [bodyOf[k].x, bodyOf[k].y];
     });
   });
-  for (const axis of ["x", "y"]) {
+  return stretched(points, 0.5);
+}
+
+/** Spread `groups` out from given places in the unit square, keeping their order. */
+export function relaxed(groups, stars, places) {
+  const points = weighed(groups, stars);
+  const width = 2 * Math.sqrt(points.length);
+  const bodies = stretched(places).map(({ x, y }, k) => ({
+    x: width * (x - 0.5) + 0.1 * Math.cos(GOLDEN_ANGLE * k),
+    y: width * (y - 0.5) + 0.1 * Math.sin(GOLDEN_ANGLE * k),
+    mass: points[k].mass,
+  }));
+  settle(bodies, bodies, points, stars, 0.3);
+  return stretched(bodies, 0.2);
+}
+
+/** Fill the unit square, but for a margin in the points' own unit. */
+function stretched(points, margin = 1e-9) {
+  const [x, y] = ["x", "y"].map((axis) => {
     const values = points.map((point) => point[axis]);
-    const [low, high] = [Math.min(...values) - 0.5, Math.max(...values) + 0.5];
-    for (const point of points) point[axis] = (point[axis] - low) / (high - low);
+    const [low, high] = [Math.min(...values) - margin, Math.max(...values) + margin];
+    return values.map((value) => (value - low) / (high - low));
+  });
+  return points.map((_, k) => ({ x: x[k], y: y[k] }));
+}
+
+/** How hard each group pushes the others, and is pulled by its links. */
+function weighed(groups, stars) {
+  const total = groups.reduce((sum, { size }) => sum + size, 0);
+  const points = groups.map(({ size }) => ({
+    x: 0,
+    y: 0,
+    mass: (size * groups.length) / total,
+    strength: 0,
+    pull: 0,
+  }));
+  let lines = 0;
+  for (const { ends, flows } of stars) {
+    lines += ends.length - 1;
+    ends.forEach((end, k) => {
+      points[end].strength += flows[k];
+    });
+  }
+  const sparseness = Math.min(points.length / lines, 1) ** 2;
+  const stiffness = Math.max(2 * Math.sqrt(points.length) * sparseness, STIFFNESS);
+  for (const point of points) {
+    point.pull = point.strength > 0 ? (stiffness * point.mass) / point.strength : 0;
   }
   return points;
 }
 
-function settle(bodies, bodyOf, points, stars) {
+function settle(bodies, bodyOf, points, stars, pace = 2) {
   const spanning = stars.filter(({ ends }) => bodyOf[ends[0]] !== bodyOf[ends.at(-1)]);
   const spokes = spanning.reduce((sum, { ends }) => sum + ends.length, 0);
   const work = bodies.length ** 2 / 2 + 10 * spokes;
@@ -87,7 +111,7 @@ function settle(bodies, bodyOf, points, stars) {
     }
     repel(bodies);
     for (const star of spanning) attract(star, bodyOf, points);
-    const reach = 2 * spacing * (1 - round / rounds);
+    const reach = pace * spacing * (1 - round / rounds);
     for (const body of bodies) {
       const force = Math.hypot(body.dx, body.dy) || 1;
       const scale = Math.min(1 / body.stiffness, reach / force);

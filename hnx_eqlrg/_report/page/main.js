@@ -1,10 +1,12 @@
-// One state (a side, a level, a followed node, a colour), and the views that show it.
+// One state (a side, a level, a followed node, a colour), and the views of it.
 
 import { clamp } from "./canvas.js";
+import { connectDownloads } from "./download.js";
 import { ErrorsView } from "./errors.js";
 import { GroupsView } from "./groups.js";
-import { loadFlow } from "./model.js";
-import { MAX_CIRCLES, MAX_LINES, NEARBY, NetworkView } from "./network.js";
+import { loadFlow, within } from "./model.js";
+import { NetworkView } from "./network.js";
+import { MAX_CIRCLES, NEARBY } from "./scene.js";
 import { Search } from "./search.js";
 import { StreamsView } from "./streams.js";
 import { byId, counted, element, number } from "./text.js";
@@ -14,7 +16,7 @@ const OPENING_SHARE = 0.2;
 
 const flow = await loadFlow();
 const lastLevel = flow.nLevels - 1;
-const state = { ...opening(), node: null, colour: null };
+const state = { ...opening(), node: null, colour: null, everything: false };
 const errors = new ErrorsView(flow, update);
 const views = [
   new GroupsView(update),
@@ -25,6 +27,7 @@ const views = [
 new Search(flow.sides, update);
 describeFlow();
 connectControls();
+connectDownloads(state);
 update({});
 
 /** A side that merges, at the level that was asked for or else at a telling one. */
@@ -34,7 +37,8 @@ function opening() {
   let [level, high] = [flow.stopped ? lastLevel : 1, lastLevel];
   while (level < high) {
     const middle = Math.ceil((level + high) / 2);
-    if (side.at(middle).bySize[0].size > OPENING_SHARE * side.size) high = middle - 1;
+    const [largest] = within(side.at(middle).bySize, side.main);
+    if (largest.size > OPENING_SHARE * side.main.size) high = middle - 1;
     else level = middle;
   }
   return { side, level };
@@ -47,6 +51,7 @@ function update(changes) {
   Object.assign(state, changes);
   state.level = clamp(state.level, 0, lastLevel);
   const { side, level } = state;
+  state.scope = side.scopeFor(state.node, state.everything);
   const groups = counted(side.counts[level], "supernode");
   const status = [`${side.amount(side.size)} in ${groups}`, errors.brief(level)]
     .filter(Boolean)
@@ -94,14 +99,14 @@ function describeFlow() {
     byId("options").append(element("li", {}, text));
   }
   const notes = [...flow.notes];
-  if (flow.sides.some(({ size }) => size > MAX_CIRCLES)) {
+  if (flow.sides.some(({ size, xs }) => !xs && size > MAX_CIRCLES)) {
     notes.push(
       `Where a level has over ${number(MAX_CIRCLES)} supernodes, the picture has the ` +
         `${NEARBY} nearest to the one that you follow, or to the largest.`,
     );
   }
   notes.push(
-    `The picture has at most ${number(MAX_LINES)} lines, and none inside a supernode. ` +
+    "The picture has no lines for links inside a supernode. " +
       "The list and the search reach every node at every level.",
   );
   byId("notes").append(...notes.map((note) => element("li", {}, note)));

@@ -1,6 +1,7 @@
 // The flow. A node is a position on its side, and a supernode is a run of positions.
 
-import { byId, counted, number } from "./text.js";
+import { Vocabulary } from "./names.js";
+import { byId, counted, number, shortened } from "./text.js";
 
 // Where no property gives the colours.
 const PLAIN_COLOUR = "#5b9fcb";
@@ -19,12 +20,8 @@ export async function loadFlow() {
   const weights = logWeights.map((steps) => 2 ** Math.max(steps / 16, -500));
   const [one, other = one] = flow.sides;
   if (one === other) {
-    one.connect(
-      one,
-      first.concat(second),
-      second.concat(first),
-      weights.concat(weights),
-    );
+    const twice = weights.concat(weights);
+    one.connect(one, first.concat(second), second.concat(first), twice, first.length);
   } else {
     one.connect(other, first, second, weights);
     other.connect(one, second, first, weights);
@@ -35,11 +32,17 @@ export async function loadFlow() {
 /** The vertices or the hyperedges of a hypergraph, or the nodes of a graph. */
 class Side {
   #recent = new Map();
+  #scopes = new Map();
+  #vocabulary;
 
   constructor(data, flow) {
     Object.assign(this, data);
     this.size = data.joins.length;
     this.property = data.codes && flow.property;
+    this.directed = flow.directed;
+    this.whole = this.#scope(0, this.size);
+    this.main = this.#scope(0, data.componentEnds[flow.nMain - 1] || this.size);
+    this.poolStart = flow.pooled ? (data.componentEnds.at(-2) ?? 0) : this.size;
     const merges = new Int32Array(flow.nLevels + 1);
     for (const level of data.joins) merges[level] += 1;
     this.counts = [this.size];
@@ -48,8 +51,27 @@ class Side {
     }
   }
 
-  /** Store the links to the side `across`, sorted by their ends on this one. */
-  connect(across, ends, targets, weights) {
+  /** The run of whole components that the pictures show. */
+  scopeFor(node, everything) {
+    if (everything) return this.whole;
+    if (node === null || node < this.main.end) return this.main;
+    const component = this.componentEnds.findIndex((end) => end > node);
+    return this.#scope(...this.componentEnds.slice(component - 1, component + 1));
+  }
+
+  /** One object for each run, so that views can tell when it changes. */
+  #scope(start, end) {
+    const key = `${start} ${end}`;
+    if (!this.#scopes.has(key))
+      this.#scopes.set(key, { start, end, size: end - start });
+    return this.#scopes.get(key);
+  }
+
+  /**
+   * Store the links to the side `across`, sorted by their ends on this one. The first
+   * `nLeaving` of them point away from those ends.
+   */
+  connect(across, ends, targets, weights, nLeaving = 0) {
     this.across = across;
     this.offsets = new Int32Array(this.size + 1);
     for (const end of ends) this.offsets[end + 1] += 1;
@@ -57,16 +79,18 @@ class Side {
     const next = this.offsets.slice();
     this.targets = new Int32Array(ends.length);
     this.weights = new Float64Array(ends.length);
+    this.leaving = new Uint8Array(ends.length);
     ends.forEach((end, k) => {
+      this.leaving[next[end]] = k < nLeaving;
       this.targets[next[end]] = targets[k];
       this.weights[next[end]++] = weights[k];
     });
   }
 
-  /** Call `visit(target, weight)` for each link of a supernode's members. */
+  /** Call `visit(target, weight, leaving)` for each link of a supernode's members. */
   eachLink({ start, size }, visit) {
     for (let k = this.offsets[start]; k < this.offsets[start + size]; k++) {
-      visit(this.targets[k], this.weights[k]);
+      visit(this.targets[k], this.weights[k], this.leaving[k]);
     }
   }
 
@@ -97,10 +121,50 @@ class Side {
     return { start, size: end - start };
   }
 
-  /** The name that most members have, or else that of the one whose id it has. */
-  nameOf({ start, size }) {
+  idOf(node) {
+    return (this.ids ?? this.names)[node];
+  }
+
+  /** A supernode's members, the best connected first. */
+  leading({ start, size }) {
+    const members = Array.from({ length: size }, (_, k) => start + k);
+    return members.sort((a, b) => this.ranks[a] - this.ranks[b]);
+  }
+
+  /** The name that more than half of the members have, if any. */
+  commonName({ start, size }) {
     const [[common, count]] = tally(this.names.slice(start, start + size));
-    return 2 * count > size ? common : this.names[start];
+    return 2 * count > size ? common : null;
+  }
+
+  /** A name that is no member's: the user's own, or words that members share. */
+  describe(group) {
+    if (!("title" in group)) {
+      group.title = this.titles[`${group.start} ${group.size}`] ?? null;
+      if (group.title === null && this.commonName(group) === null) {
+        this.#vocabulary ??= new Vocabulary(this.names);
+        group.title = this.#vocabulary.describe(this.leading(group));
+      }
+    }
+    return group.title;
+  }
+
+  nameOf(group) {
+    return this.describe(group) ?? this.commonName(group) ?? this.names[group.start];
+  }
+
+  /** What follows a supernode's name: its size, or how many more members it has. */
+  countOf(group) {
+    if (this.describe(group) !== null) return ` (${number(group.size)})`;
+    return group.size > 1 ? ` +${number(group.size - 1)}` : "";
+  }
+
+  /** A value of the property. A bare number would pass for a node or a count. */
+  valueText(value, width) {
+    const text = shortened(value, width);
+    return /^-?[\d.]+$/.test(value)
+      ? `${shortened(this.property.title, 12)} ${text}`
+      : text;
   }
 
   colourOf(node) {
@@ -138,7 +202,8 @@ class Side {
   }
 }
 
-export const others = ({ size }) => (size > 1 ? ` +${number(size - 1)}` : "");
+export const within = (groups, scope) =>
+  groups.filter(({ start }) => scope.start <= start && start < scope.end);
 
 function tally(items) {
   const counts = new Map();
@@ -149,7 +214,7 @@ function tally(items) {
 /**
  * What links some supernodes at a level. A star is an edge, or a supernode of the other
  * side, with its `ends` as places in `groups` and a weight for each. Stars with the
- * same ends are added up.
+ * same ends are added up. In a directed graph, an end has `sent` a part of the weight.
  */
 export function starsAmong(side, level, groups) {
   const { groupOf } = side.across.at(level);
@@ -157,15 +222,17 @@ export function starsAmong(side, level, groups) {
   const places = new Map(groups.map((group, place) => [group, place]));
   const found = new Map();
   groups.forEach((group, place) => {
-    side.eachLink(group, (target, weight) => {
+    side.eachLink(group, (target, weight, leaving) => {
       let key = groupOf[target];
       if (isGraph) {
         const far = places.get(key);
         if (far === undefined || far === place) return;
         key = Math.min(place, far) * groups.length + Math.max(place, far);
       }
-      if (!found.has(key)) found.set(key, { ends: [place], weights: [0] });
-      const { ends, weights } = found.get(key);
+      if (!found.has(key))
+        found.set(key, { ends: [place], weights: [0], sent: [0, 0] });
+      const { ends, weights, sent } = found.get(key);
+      if (leaving) sent[place === ends[0] ? 0 : 1] += weight;
       if (ends[ends.length - 1] === place) {
         weights[ends.length - 1] += weight;
       } else {
@@ -182,16 +249,16 @@ export function starsAmong(side, level, groups) {
     if (same) same.weights = same.weights.map((weight, k) => weight + star.weights[k]);
     else distinct.set(key, star);
   }
-  return [...distinct.values()].map(({ ends, weights }) => {
+  return [...distinct.values()].map(({ ends, weights, sent }) => {
     // What an end passes on to the others, rather than back to itself.
     const sum = weights.reduce((a, b) => a + b);
     const flows = weights.map((weight) => weight * (1 - weight / sum));
-    return { ends, weights, flows };
+    return { ends, weights, flows, sent };
   });
 }
 
 /** Up to `count` supernodes that are the fewest links from `centre`, then large ones. */
-export function neighbourhood(side, level, centre, count) {
+export function neighbourhood(side, level, scope, centre, count) {
   const found = new Set();
   const crossed = new Set();
   const step = (from, group, visit) => {
@@ -204,7 +271,10 @@ export function neighbourhood(side, level, centre, count) {
     crossed.add(between);
   };
   const queue = found.values();
-  for (const seed of [centre, ...side.at(level).bySize.slice(0, count)]) {
+  for (const seed of [
+    centre,
+    ...within(side.at(level).bySize, scope).slice(0, count),
+  ]) {
     if (found.size >= count) break;
     // An iterator sees what is added to its set, as long as it has not run out.
     let done = found.size;

@@ -1,109 +1,105 @@
-// The picture of one level.
+// The picture of one level, and the words round it.
 
-import { clamp, disc, fenced, INK, line, surface, write } from "./canvas.js";
-import { arranged, separate } from "./layout.js";
-import { CHOSEN_COLOUR, neighbourhood, others, starsAmong } from "./model.js";
+import { disc, INK, surface } from "./canvas.js";
+import { Atlas, MAX_MAP_CIRCLES } from "./map.js";
+import { CHOSEN_COLOUR } from "./model.js";
+import { Diagram, NEARBY } from "./scene.js";
+import { drawLabels, drawLinks, drawPie } from "./shapes.js";
 import {
   button,
   byId,
+  counted,
   element,
   isolated,
+  joined,
+  link,
   number,
   share,
   shortened,
   swatch,
 } from "./text.js";
-
-// Of a level with more supernodes than MAX_CIRCLES, only NEARBY are drawn.
-export const MAX_CIRCLES = 3000;
-export const NEARBY = 500;
-export const MAX_LINES = 4000;
-const MAX_LABELS = 24;
-// The share of the picture that a few circles cover. Many leave more room for lines.
-const COVER = 0.13;
+import { Viewport } from "./viewport.js";
 
 export class NetworkView {
   #canvas = byId("network");
-  #layouts = new Map();
+  #viewport;
   #scene = {};
+  #state = {};
+  #circles = [];
+  #nextFrame = 0;
 
   constructor(update) {
     this.update = update;
-    this.#canvas.onclick = (event) =>
-      update({ node: this.#groupAt(event)?.start ?? null });
+    const redraw = () => {
+      cancelAnimationFrame(this.#nextFrame);
+      this.#nextFrame = requestAnimationFrame(() => this.#draw());
+    };
+    const click = (event) => update({ node: this.#nodeAt(event) });
+    this.#viewport = new Viewport(this.#canvas, redraw, click);
     this.#canvas.onpointermove = (event) => {
-      const group = this.#groupAt(event);
-      this.#canvas.style.cursor = group ? "pointer" : "";
-      this.#canvas.title = group ? this.#scene.side.nameOf(group) + others(group) : "";
+      if (event.buttons) return;
+      const { side, level } = this.#scene;
+      const group = side.at(level).groupOf[this.#nodeAt(event)];
+      this.#canvas.classList.toggle("pointing", Boolean(group));
+      this.#canvas.title = group ? side.nameOf(group) + side.countOf(group) : "";
     };
   }
 
-  show({ side, level, node, colour }) {
-    if (side !== this.#scene.side) this.#fillLegend(side);
+  show({ side, scope, level, node, colour }) {
+    const old = this.#scene;
+    if (side !== old.side) this.#fillLegend(side);
     for (const key of byId("legend").querySelectorAll("button")) {
       key.setAttribute("aria-pressed", key.value === colour);
     }
     const chosen = side.at(level).groupOf[node];
-    this.#scene = this.#sceneOf(side, level, chosen);
-    // The caption takes its room before the canvas is measured.
-    byId("network-caption").replaceChildren(...caption(this.#scene));
-    const { pen, width, height } = surface(this.#canvas);
-    const circles = placed(this.#scene, width, height);
-    this.#scene.circles = circles;
+    if (scope !== old.scope || level !== old.level || (chosen && !old.has(chosen))) {
+      this.#scene = side.xs
+        ? new Atlas(side, scope, level)
+        : new Diagram(side, scope, level, chosen);
+      if (scope !== old.scope || this.#scene.centre) this.#viewport.reset();
+      // The words take their room before the canvas is measured.
+      byId("network-caption").textContent = caption(side);
+      byId("left-out").replaceChildren(...leftOut(this.#scene, this.update));
+    }
+    if (chosen && chosen !== this.#state.chosen) {
+      const frame = this.#viewport.frame();
+      const { x, y } = this.#scene.placeOf(chosen, frame);
+      this.#viewport.reveal(frame.x(x), frame.y(y));
+    }
+    this.#state = { chosen, colour };
+    this.#draw();
+  }
+
+  #draw() {
+    const { chosen, colour } = this.#state;
+    const { side } = this.#scene;
+    const { pen } = surface(this.#canvas);
+    const frame = this.#viewport.frame();
+    const { circles, links } = this.#scene.seenIn(frame, chosen);
+    this.#circles = circles;
     const selected = circles.find(({ group }) => group === chosen);
-    drawStars(pen, this.#scene, selected);
+    this.#scene.drawGround?.(pen, frame, chosen, colour);
+    drawLinks(pen, side, circles, links, selected, frame.zoom);
     for (const circle of circles) {
-      const lit = circle === selected && !side.property;
-      drawPie(
-        pen,
-        circle,
-        lit ? [[CHOSEN_COLOUR, chosen.size]] : side.shades(circle.group),
-        colour,
-      );
+      const { group } = circle;
+      const plain = circle === selected && !side.property ? CHOSEN_COLOUR : group.tint;
+      drawPie(pen, circle, plain ? [[plain, group.size]] : side.shades(group), colour);
     }
     if (selected) {
       disc(pen, selected.x, selected.y, selected.radius + 3);
       Object.assign(pen, { strokeStyle: INK, lineWidth: 2.5 }).stroke();
     }
-    drawLabels(pen, this.#scene, selected, width, height);
+    drawLabels(pen, side, circles, selected, frame);
   }
 
-  #sceneOf(side, level, chosen) {
-    const old = this.#scene;
-    const whole = side.counts[level] <= MAX_CIRCLES;
-    const visible = whole || !chosen || old.groups?.includes(chosen);
-    if (old.side === side && old.level === level && visible) return old;
-    const centre = whole ? null : (chosen ?? side.at(level).bySize[0]);
-    const layout = whole && this.#layoutOf(side);
-    const groups = whole
-      ? side.at(level).groups
-      : neighbourhood(side, level, centre, NEARBY);
-    const stars = starsAmong(side, level, groups);
-    const points = whole
-      ? groups.map((group) => centreOf(layout, group))
-      : arranged(side, level, groups, stars);
-    return { side, level, centre, groups, points, ...strongest(stars) };
-  }
-
-  /** A point for each node, shared by all the levels that are drawn whole. */
-  #layoutOf(side) {
-    if (!this.#layouts.has(side)) {
-      const level = side.counts.findIndex((count) => count <= MAX_CIRCLES);
-      const { groups } = side.at(level);
-      const points = arranged(side, level, groups, starsAmong(side, level, groups));
-      const byNode = groups.flatMap(({ size }, k) => Array(size).fill(points[k]));
-      this.#layouts.set(side, byNode);
-    }
-    return this.#layouts.get(side);
-  }
-
-  #groupAt({ offsetX, offsetY }) {
+  #nodeAt({ offsetX, offsetY }) {
     let [nearest, least] = [null, 8];
-    for (const { x, y, radius, group } of this.#scene.circles) {
+    for (const { x, y, radius, group } of this.#circles) {
       const distance = Math.hypot(x - offsetX, y - offsetY) - radius;
-      if (distance < least) [nearest, least] = [group, distance];
+      if (distance < least) [nearest, least] = [group.start, distance];
     }
-    return nearest;
+    const frame = this.#viewport.frame();
+    return nearest ?? this.#scene.nodeAt?.(frame, offsetX, offsetY) ?? null;
   }
 
   #fillLegend({ property, legend }) {
@@ -121,158 +117,60 @@ export class NetworkView {
   }
 }
 
-function centreOf(layout, { start, size }) {
-  const centre = { x: 0, y: 0 };
-  for (let node = start; node < start + size; node++) {
-    centre.x += layout[node].x / size;
-    centre.y += layout[node].y / size;
-  }
-  return centre;
+function caption(side) {
+  let links = `A line or star joins those that share a ${side.across.kind}.`;
+  if (side.across === side) links = "Thicker lines are stronger links.";
+  if (side.directed) links = "Thicker arrows carry more.";
+  const tints = side.property ? "" : ", tinted by supernode";
+  const ground = side.xs ? ` The original network lies beneath${tints}.` : "";
+  return (
+    `Each circle is a supernode, sized by its ${side.plural}. “Ann +3” is Ann and ` +
+    `three more. ${links}${ground} Click to open, scroll to zoom, drag to move.`
+  );
 }
 
-/** The stars to draw, heaviest first, and how many there are in all. */
-function strongest(all) {
-  for (const star of all) {
-    star.weight = star.flows.reduce((a, b) => a + b) / (star.ends.length - 1);
-  }
-  let lines = 0;
-  const stars = all
-    .sort((a, b) => b.weight - a.weight || a.ends.length - b.ends.length)
-    .filter(({ ends }) => {
-      const fits = lines + ends.length - 1 <= MAX_LINES;
-      if (fits) lines += ends.length - 1;
-      return fits;
-    });
-  return { stars, lines, nStars: all.length };
-}
-
-function caption({ side, level, centre, stars, nStars }) {
-  const links =
-    side.across === side
-      ? "Thicker lines are stronger links."
-      : `A line or star joins those that share a ${side.across.kind}.`;
-  const parts = [
-    `Each circle is a supernode, and its area shows how many ${side.plural} it holds. `,
-    `“+3” after a name means three more members. ${links} Click a circle to open it. `,
-  ];
+/** What the picture does not show, with the way to it. */
+function leftOut({ side, scope, count, centre, links }, update) {
+  const sentences = [];
+  if (side.main !== side.whole) sentences.push(aboutComponents(side, scope, update));
   if (centre) {
-    const part = `Only ${NEARBY} of ${number(side.counts[level])} supernodes are drawn`;
+    const part = `Only ${NEARBY} of ${number(count)} supernodes are drawn`;
     const name = isolated(shortened(side.nameOf(centre), 30));
-    parts.push(element("b", {}, `${part}, starting from `, name, ". "));
+    sentences.push([element("b", {}, `${part}, starting from `, name, ".")]);
   }
-  if (stars.length < nStars) {
-    parts.push(
-      `The strongest ${number(stars.length)} of ${number(nStars)} links are drawn.`,
-    );
+  if (side.xs && count > MAX_MAP_CIRCLES) {
+    sentences.push([`Zoom in to see the circles of the ${number(count)} supernodes.`]);
   }
-  return parts;
+  if (links && links.drawn.length < links.all.length) {
+    const part = `${number(links.drawn.length)} of ${number(links.all.length)}`;
+    sentences.push([
+      `The strongest ${part} links are drawn. Click a circle for all of its own.`,
+    ]);
+  }
+  return joined(sentences, " ");
 }
 
-function placed({ groups, points }, width, height) {
-  const total = groups.reduce((sum, { size }) => sum + size, 0);
-  const spacing = Math.sqrt((width * height) / groups.length);
-  const cover = COVER / (1 + groups.length / 1500);
-  const unit = (cover * width * height) / (Math.PI * Math.max(total, 12));
-  const circles = groups.map((group, k) => ({
-    group,
-    x: width * (0.04 + 0.92 * points[k].x),
-    y: height * (0.04 + 0.92 * points[k].y),
-    radius: Math.max(Math.sqrt(unit * group.size), Math.min(spacing / 10, 3)),
-  }));
-  separate(circles, Math.min(spacing / 5, 36), width, height);
-  return circles;
-}
-
-function drawStars(pen, { stars, lines, circles }, selected) {
-  const heavy = stars[Math.ceil((stars.length - 1) / 20)]?.weight;
-  const widest = clamp(
-    45 / Math.sqrt(lines),
-    0.8,
-    stars.at(-1)?.weight < heavy ? 5 : 2,
+function aboutComponents(side, scope, update) {
+  const back = link("Back to the main part", () =>
+    update({ everything: false, node: null }),
   );
-  const density = Math.sqrt(lines / circles.length);
-  const faint = clamp(0.5 / density, 0.14, 0.5);
-  const solid = clamp(Math.max(1 / density, 14 / Math.sqrt(lines)), 0.3, 0.9);
-  for (const { ends, flows } of stars.toReversed()) {
-    const tips = ends.map((end) => circles[end]);
-    const mean = (axis) => tips.reduce((sum, tip) => sum + tip[axis], 0) / tips.length;
-    const hub = [mean("x"), mean("y")];
-    const colour = tips.includes(selected) ? INK : "#7c8591";
-    tips.forEach(({ x, y }, k) => {
-      const weight = (flows[k] * tips.length) / (tips.length - 1);
-      const strength = Math.min(Math.sqrt(weight / heavy), 1);
-      pen.globalAlpha = faint + (solid - faint) * strength;
-      line(pen, [hub, [x, y]], colour, Math.max(widest * strength, 0.8));
-    });
-    if (tips.length > 2) {
-      pen.fillStyle = colour;
-      pen.fillRect(hub[0] - 1.5, hub[1] - 1.5, 3, 3);
-    }
+  if (scope === side.whole) return ["All components are drawn. ", back, "."];
+  if (scope !== side.main) {
+    const what = scope.start < side.poolStart ? "one small component" : "the pool";
+    return [`Only ${what} is drawn, with ${side.amount(scope.size)}. `, back, "."];
   }
-  pen.globalAlpha = 1;
+  const ends = [...new Set(side.componentEnds)];
+  const nSmall = ends.filter((end) => end > scope.end && end <= side.poolStart).length;
+  const kinds = [
+    nSmall && counted(nSmall, "smaller component"),
+    side.poolStart < side.size && "the pooled small components",
+  ];
+  const rest = side.size - scope.size;
+  return [
+    element("b", {}, "Not drawn: "),
+    `${kinds.filter(Boolean).join(" and ")}, with ${side.amount(rest)} ` +
+      `(${share(rest, side.size)}) and no link to these. `,
+    link("Draw all", () => update({ everything: true })),
+    ".",
+  ];
 }
-
-function drawPie(pen, { x, y, radius, group }, shades, onlyColour) {
-  let angle = -Math.PI / 2;
-  for (const [colour, count] of shades) {
-    const end = angle + (2 * Math.PI * count) / group.size;
-    pen.fillStyle = !onlyColour || colour === onlyColour ? colour : "white";
-    pen.beginPath();
-    pen.moveTo(x, y);
-    pen.arc(x, y, radius, angle, end);
-    pen.fill();
-    angle = end;
-  }
-  disc(pen, x, y, radius);
-  Object.assign(pen, { strokeStyle: "#0006", lineWidth: 0.6 }).stroke();
-}
-
-/** Name the largest circles, wherever there is room. */
-function drawLabels(pen, { side, circles }, selected, width, height) {
-  const bySize = circles.toSorted(
-    ({ group: a }, { group: b }) => b.size - a.size || b.links - a.links,
-  );
-  const queue = new Set([selected ?? bySize[0], ...bySize.slice(0, 2 * MAX_LABELS)]);
-  const most = circles.length > 2 * MAX_LABELS ? (MAX_LABELS * width) / 1200 : Infinity;
-  const boxes = [];
-  const large = [...queue]
-    .filter(({ radius }) => radius > 10)
-    .map(({ x, y, radius }) => ({ x, y, across: radius / 2, down: radius / 2 }));
-  for (const { x, y, radius, group } of queue) {
-    const rows = [
-      fenced(shortened(side.nameOf(group), width > 500 ? 28 : 18)) + others(group),
-    ];
-    const { value, count } = side.majority(group) ?? {};
-    if (value && radius > 12) {
-      const partly = count < (radius > 24 ? 1 : 0.9) * group.size;
-      rows.unshift(
-        fenced(shortened(value, 18)) + (partly ? ` (${share(count, group.size)})` : ""),
-      );
-    }
-    const across = Math.max(...rows.map((row) => pen.measureText(row).width)) / 2 + 3;
-    const down = 7.5 * rows.length;
-    const shift = radius + down + 1;
-    const shifts = radius > 22 ? [0, shift, -shift] : [shift, -shift];
-    if (across < 2 * radius) shifts.push(0);
-    const obstacles = [...boxes, ...large.filter((own) => own.x !== x || own.y !== y)];
-    const places = shifts.map((dy) => ({
-      x: clamp(x, across, width - across),
-      y: clamp(y + dy, down, height - down),
-      across,
-      down,
-    }));
-    // The first name is drawn even if it covers a circle.
-    const box =
-      places.find((own) => obstacles.every((other) => apart(own, other))) ??
-      (!boxes.length && places[0]);
-    if (!box) continue;
-    rows.forEach((row, k) => {
-      const bold = group === selected?.group || k < rows.length - 1;
-      write(pen, row, box.x, box.y + 14 * (k - (rows.length - 1) / 2), { bold });
-    });
-    if (boxes.push(box) >= most) break;
-  }
-}
-
-const apart = (a, b) =>
-  Math.abs(a.x - b.x) > a.across + b.across || Math.abs(a.y - b.y) > a.down + b.down;

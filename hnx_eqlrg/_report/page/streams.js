@@ -1,7 +1,7 @@
 // All levels at once: each node is a thread, and threads bundle as they merge.
 
 import { clamp, fenced, INK, LevelAxis, line, surface, write } from "./canvas.js";
-import { CHOSEN_COLOUR, others } from "./model.js";
+import { CHOSEN_COLOUR, within } from "./model.js";
 import { byId, number, shortened } from "./text.js";
 
 const MAX_THREADS = 125;
@@ -16,18 +16,18 @@ export class StreamsView {
 
   constructor(update) {
     this.#canvas.onclick = ({ offsetX, offsetY }) => {
-      const { axis, side, unit } = this.#chart;
+      const { axis, scope, unit } = this.#chart;
       const level = axis.levelAt(offsetX);
       if (offsetY > axis.bottom) return update({ level });
-      const node = clamp(Math.floor(offsetY / unit), 0, side.size - 1);
+      const node = scope.start + clamp(Math.floor(offsetY / unit), 0, scope.size - 1);
       update({ level, node });
     };
   }
 
-  show({ side, level, node }) {
+  show({ side, scope, level, node }) {
     const { pen, width, height } = surface(this.#canvas);
-    if (side !== this.#chart.side || width !== this.#chart.width) {
-      this.#chart = new Chart(side, width, height);
+    if (scope !== this.#chart.scope || width !== this.#chart.width) {
+      this.#chart = new Chart(side, scope, width, height);
       const { every, axis } = this.#chart;
       const idle = axis.last < side.counts.length - 1;
       const thread =
@@ -35,10 +35,14 @@ export class StreamsView {
       byId("streams-caption").textContent =
         `${thread} is drawn as a thread through the levels. Threads join into a band as ` +
         "they merge, so a long band is a group that lasts. Click a band to go there." +
+        (scope === side.whole
+          ? ""
+          : " It leaves out the same components as the picture.") +
         (idle ? ` No ${side.plural} merge after level ${axis.last}.` : "");
     }
     const chart = this.#chart;
-    const { bySize, groupOf } = side.at(level);
+    const { groupOf } = side.at(level);
+    const bySize = within(side.at(level).bySize, scope);
     const chosen = groupOf[node];
     for (const thread of chart.threads) {
       const lit = !side.property && groupOf[thread.node] === chosen;
@@ -57,7 +61,7 @@ export class StreamsView {
 }
 
 class Chart {
-  constructor(side, width, height) {
+  constructor(side, scope, width, height) {
     // Later levels merge only the other side.
     const nLevels = side.counts.indexOf(side.counts.at(-1)) + 1;
     const axis = new LevelAxis(nLevels, 12, width - 12, height - 38);
@@ -65,22 +69,23 @@ class Chart {
     const levels = [...Array(nLevels).keys()].filter(
       (level) => level % stride === 0 || level === nLevels - 1,
     );
-    Object.assign(this, { side, width, axis, levels, unit: axis.bottom / side.size });
+    Object.assign(this, { side, scope, width, axis, levels });
+    this.unit = axis.bottom / scope.size;
     this.columns = levels.map((level) => this.#heightsAt(level));
-    this.every = Math.ceil(side.size / MAX_THREADS);
-    const count = Math.ceil(side.size / this.every);
+    this.every = Math.ceil(scope.size / MAX_THREADS);
+    const count = Math.ceil(scope.size / this.every);
     // A little more than its share, so that no seam shows inside a band.
     this.thickness = (FILL * axis.bottom) / count + 0.25;
     this.threads = Array.from({ length: count }, (_, k) => {
-      const node = Math.floor(((k + 0.5) * side.size) / count);
+      const node = scope.start + Math.floor(((k + 0.5) * scope.size) / count);
       return { node, path: this.pathOf(node) };
     });
   }
 
   #heightsAt(level) {
-    const heights = new Float32Array(this.side.size);
+    const heights = new Float32Array(this.scope.size);
     for (let start = 0; start < heights.length; ) {
-      const { size } = this.side.groupAround(start, level);
+      const { size } = this.side.groupAround(this.scope.start + start, level);
       for (let k = 0; k < size; k++) {
         heights[start + k] =
           this.unit * (start + size / 2 + FILL * (k + 0.5 - size / 2));
@@ -92,10 +97,11 @@ class Chart {
 
   pathOf(node) {
     const path = new Path2D();
-    let [x, y] = [0, this.columns[0][node]];
+    const row = node - this.scope.start;
+    let [x, y] = [0, this.columns[0][row]];
     path.moveTo(x, y);
     this.levels.forEach((level, k) => {
-      const [nextX, nextY] = [this.axis.x(level), this.columns[k][node]];
+      const [nextX, nextY] = [this.axis.x(level), this.columns[k][row]];
       const middle = (x + nextX) / 2;
       if (nextY === y) path.lineTo(nextX, y);
       else path.bezierCurveTo(middle, y, middle, nextY, nextX, nextY);
@@ -110,7 +116,8 @@ class Chart {
     const [align, reach] = x > this.width / 2 ? ["right", -5] : ["left", 5];
     const taken = [];
     for (const group of groups) {
-      const y = Math.max(this.unit * (group.start + group.size / 2), 7);
+      const middle = group.start - this.scope.start + group.size / 2;
+      const y = Math.max(this.unit * middle, 7);
       if (taken.some((other) => Math.abs(other - y) < 15)) continue;
       taken.push(y);
       const name = fenced(
@@ -126,8 +133,10 @@ class Chart {
         1,
       );
       const value = this.side.majority(group)?.value;
-      const prefix = value ? `${fenced(shortened(value, 12))}: ` : "";
-      write(pen, prefix + name + others(group), x + 1.5 * reach, y, { align });
+      const prefix = value ? `${fenced(this.side.valueText(value, 12))}: ` : "";
+      write(pen, prefix + name + this.side.countOf(group), x + 1.5 * reach, y, {
+        align,
+      });
     }
   }
 }

@@ -1,0 +1,152 @@
+// The lines, arrows, circles and names of a level's picture.
+
+import { clamp, disc, fenced, INK, line, write } from "./canvas.js";
+import { MAX_LINES } from "./scene.js";
+import { share, shortened } from "./text.js";
+
+const MAX_LABELS = 24;
+const LINK_COLOUR = "#7c8591";
+// How far an arrow bows to its right, over its length. The way back bows the other way.
+const BOW = 0.12;
+
+/** The strongest links, and on top of them all those of the `selected` circle. */
+export function drawLinks(pen, side, circles, { all, drawn, lines }, selected, zoom) {
+  const heavy = drawn[Math.floor(drawn.length / 20)]?.weight;
+  const widest = clamp(
+    (45 * Math.sqrt(zoom)) / Math.sqrt(lines),
+    0.8,
+    drawn.at(-1)?.weight < heavy ? 5 : 2,
+  );
+  const density = Math.sqrt(lines / circles.length);
+  const faint = clamp(0.5 / density, 0.14, 0.5);
+  const solid = clamp(Math.max(1 / density, 14 / Math.sqrt(lines)), 0.3, 0.9);
+  const draw = ({ ends, flows }, colour) => {
+    const tips = ends.map((end) => circles[end]);
+    const strengths = flows.map((flow) => {
+      const weight = (flow * tips.length) / (tips.length - 1);
+      return Math.min(Math.sqrt(weight / heavy), 1);
+    });
+    const style = (k) => {
+      pen.globalAlpha = faint + (solid - faint) * strengths[k];
+      return [colour, Math.max(widest * strengths[k], 0.8)];
+    };
+    if (side.directed) drawArrow(pen, ...tips, ...style(0));
+    else drawStar(pen, tips, style);
+  };
+  const place = circles.indexOf(selected);
+  const own = all.filter(({ ends }) => ends.includes(place)).slice(0, MAX_LINES);
+  for (const star of drawn.toReversed()) draw(star, selected ? "#b9bfc7" : LINK_COLOUR);
+  for (const star of own.toReversed()) draw(star, INK);
+  pen.globalAlpha = 1;
+}
+
+function drawStar(pen, tips, style) {
+  const mean = (axis) => tips.reduce((sum, tip) => sum + tip[axis], 0) / tips.length;
+  const hub = [mean("x"), mean("y")];
+  tips.forEach(({ x, y }, k) => {
+    line(pen, [hub, [x, y]], ...style(k));
+  });
+  if (tips.length > 2) {
+    pen.fillStyle = pen.strokeStyle;
+    pen.fillRect(hub[0] - 1.5, hub[1] - 1.5, 3, 3);
+  }
+}
+
+function drawArrow(pen, from, to, colour, lineWidth) {
+  const bend = {
+    x: (from.x + to.x) / 2 - BOW * (to.y - from.y),
+    y: (from.y + to.y) / 2 + BOW * (to.x - from.x),
+  };
+  const angle = Math.atan2(bend.y - to.y, bend.x - to.x);
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  // A point `back` from the rim of the circle that the arrow points at, and `aside`.
+  const point = (back, aside) => [
+    to.x + (to.radius + 1 + back) * cos - aside * sin,
+    to.y + (to.radius + 1 + back) * sin + aside * cos,
+  ];
+  const room = Math.hypot(to.x - from.x, to.y - from.y) - from.radius - to.radius;
+  const head = clamp(room / 2, 3, 5 + 2 * lineWidth);
+  Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth });
+  pen.beginPath();
+  pen.moveTo(from.x, from.y);
+  pen.quadraticCurveTo(bend.x, bend.y, ...point(head, 0));
+  pen.stroke();
+  pen.beginPath();
+  pen.moveTo(...point(0, 0));
+  pen.lineTo(...point(head, 0.45 * head));
+  pen.lineTo(...point(head, -0.45 * head));
+  pen.fill();
+}
+
+export function drawPie(pen, { x, y, radius, group }, shades, onlyColour) {
+  let angle = -Math.PI / 2;
+  for (const [colour, count] of shades) {
+    const end = angle + (2 * Math.PI * count) / group.size;
+    pen.fillStyle = !onlyColour || colour === onlyColour ? colour : "white";
+    pen.beginPath();
+    pen.moveTo(x, y);
+    pen.arc(x, y, radius, angle, end);
+    pen.fill();
+    angle = end;
+  }
+  disc(pen, x, y, radius);
+  Object.assign(pen, { strokeStyle: "#0006", lineWidth: 0.6 }).stroke();
+}
+
+/** Name the largest circles, wherever there is room. */
+export function drawLabels(pen, side, all, selected, { width, height, shows }) {
+  const circles = all.filter(({ x, y }) => shows(x, y));
+  const bySize = circles.toSorted(
+    ({ group: a }, { group: b }) => b.size - a.size || b.links - a.links,
+  );
+  const queue = new Set([
+    ...circles.filter((circle) => circle === selected),
+    ...bySize.slice(0, 2 * MAX_LABELS),
+  ]);
+  const most = circles.length > 2 * MAX_LABELS ? (MAX_LABELS * width) / 1200 : Infinity;
+  const boxes = [];
+  const large = [...queue]
+    .filter(({ radius }) => radius > 10)
+    .map(({ x, y, radius }) => ({ x, y, across: radius / 2, down: radius / 2 }));
+  for (const { x, y, radius, group } of queue) {
+    const rows = [
+      fenced(shortened(side.nameOf(group), width > 500 ? 28 : 18)) +
+        side.countOf(group),
+    ];
+    const { value, count } = side.majority(group) ?? {};
+    if (value && radius > 12) {
+      const partly = count < (radius > 24 ? 1 : 0.9) * group.size;
+      rows.unshift(
+        fenced(side.valueText(value, 18)) +
+          (partly ? ` (${share(count, group.size)})` : ""),
+      );
+    }
+    const across = Math.max(...rows.map((row) => pen.measureText(row).width)) / 2 + 3;
+    const down = 7.5 * rows.length;
+    const shift = radius + down + 1;
+    // A name that is much wider than its circle would hide the make-up.
+    const inside = radius > 22 && (!side.property || across < 1.2 * radius);
+    const shifts = inside ? [0, shift, -shift] : [shift, -shift];
+    if (across < 2 * radius || radius > 22) shifts.push(0);
+    const obstacles = [...boxes, ...large.filter((own) => own.x !== x || own.y !== y)];
+    const places = shifts.map((dy) => ({
+      x: clamp(x, across, width - across),
+      y: clamp(y + dy, down, height - down),
+      across,
+      down,
+    }));
+    // The first name is drawn even if it covers a circle.
+    const box =
+      places.find((own) => obstacles.every((other) => apart(own, other))) ??
+      (!boxes.length && places[0]);
+    if (!box) continue;
+    rows.forEach((row, k) => {
+      const bold = group === selected?.group || k < rows.length - 1;
+      write(pen, row, box.x, box.y + 14 * (k - (rows.length - 1) / 2), { bold });
+    });
+    if (boxes.push(box) >= most) break;
+  }
+}
+
+const apart = (a, b) =>
+  Math.abs(a.x - b.x) > a.across + b.across || Math.abs(a.y - b.y) > a.down + b.down;
