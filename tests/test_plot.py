@@ -87,6 +87,20 @@ def test_overview(net):
     assert all(ax.has_data() for ax in figure.axes)
 
 
+def test_diffusion_error_panel(flow):
+    table = eq.diffusion_error(flow, levels=[4, 10])
+    ax = eq.plot.diffusion_error(table)
+    assert ax.xaxis_inverted()
+    for line, column in zip(ax.lines, ["error", "floor"], strict=False):
+        worst = {n: max(rows[column]) for n, rows in table.groupby("n_nodes")}
+        assert dict(line.get_xydata()) == worst
+    one = table[table["level"] == 10]
+    ax = eq.plot.diffusion_error(one, label="first")
+    assert ax.lines[0].get_xydata().tolist() == one[["t", "error"]].values.tolist()
+    eq.plot.diffusion_error(one, label="second", ax=ax)
+    assert ax.get_legend_handles_labels()[1] == ["first", "second", "floor"]
+
+
 def test_wrong_table_is_refused(flow):
     with pytest.raises(ValueError, match="no column 't'"):
         eq.plot.thermodynamics(eq.structure(flow))

@@ -31,40 +31,69 @@ def data_of(tmp_path):
     return write
 
 
-def test_errors_are_those_of_fidelity(data_of):
-    flow = eq.rg_flow(nx.les_miserables_graph(), n_modes=4, scheme="binary")
-    errors = data_of(flow)["errors"]
-    assert errors["levels"] == list(range(len(flow)))
-    expected = eq.fidelity(flow, n_modes=4)["error"].dropna()
-    np.testing.assert_allclose(
-        np.concatenate(errors["growth"]) - 1, expected, atol=1e-6
-    )
+def measures(data):
+    return {own["name"]: own for own in data["errors"]["measures"]}
+
+
+def test_errors_are_those_of_diffusion_error_and_fidelity(data_of):
+    flow = eq.rg_flow(nx.karate_club_graph(), n_modes=4, scheme="binary")
+    data = data_of(flow)
+    assert data["errors"]["levels"] == list(range(len(flow)))
+    diffusion, modes = data["errors"]["measures"]
+    expected = eq.diffusion_error(flow).groupby("level")[["error", "floor"]].max()
+    np.testing.assert_allclose(diffusion["values"], expected, atol=1e-6)
+    table = eq.fidelity(flow, n_modes=4).query("n_nodes > 4").abs()
+    expected = table.groupby("level")[["error", "rescaled_error"]].max()
+    np.testing.assert_allclose(modes["values"][: len(expected)], expected, atol=1e-6)
+    assert set(modes["values"][len(expected) :]) == {None}
 
 
 def test_costly_errors_are_thinned_out_and_the_page_says_so(data_of, monkeypatch):
-    monkeypatch.setattr("hnx_eqlrg._report.modes._LARGE", 50)
-    flow = eq.rg_flow(nx.les_miserables_graph())
+    monkeypatch.setattr("hnx_eqlrg._report.errors._LARGE", 20)
+    flow = eq.rg_flow(nx.karate_club_graph(), steps=12)
     data = data_of(flow)
-    levels, growth = data["errors"]["levels"], data["errors"]["growth"]
-    assert (levels[0], levels[-1]) == (0, len(flow) - 1)
-    assert 2 < len(levels) < len(flow) / 2
-    expected = eq.fidelity(flow, n_modes=3, levels=levels)["error"].dropna()
-    np.testing.assert_allclose(np.concatenate(growth) - 1, expected, atol=1e-6)
-    assert "3 slowest modes, not of 10" in data["notes"][0]
-    assert f"at {len(levels)} of the {len(flow)} levels" in data["notes"][1]
-    assert len(data_of(flow, n_modes=7)["errors"]["growth"][0]) == 7
-    short = eq.rg_flow(nx.les_miserables_graph(), steps=2)
+    assert data["errors"]["levels"] == [0, 3, 6, 9, 12]
+    assert list(measures(data)) == ["diffusion"]
+    assert "slow modes is left out" in data["notes"][0]
+    assert "at 5 of the 13 levels" in data["notes"][1]
+    short = eq.rg_flow(nx.karate_club_graph(), steps=2)
     assert "error is left out" in data_of(short)["notes"][0]
-    assert data_of(short, n_modes=2)["errors"]["levels"] == [0, 1, 2]
+    assert list(measures(data_of(short, n_modes=2))) == ["diffusion", "modes"]
 
 
 def test_thinned_errors_close_in_on_the_limit(data_of, monkeypatch):
-    monkeypatch.setattr("hnx_eqlrg._report.modes._BUDGET", 4000)
-    flow = eq.rg_flow(nx.les_miserables_graph())
-    errors = eq.fidelity(flow, n_modes=10).groupby("level")["error"].max()
-    first, levels = (errors > 0.05).idxmax(), data_of(flow)["errors"]["levels"]
+    monkeypatch.setattr("hnx_eqlrg._report.errors._BUDGET", 0)
+    flow = eq.rg_flow(nx.path_graph(100))
+    errors = eq.diffusion_error(flow).groupby("level")["error"].max()
+    first, levels = (errors > 0.3).idxmax(), data_of(flow)["errors"]["levels"]
     assert {first - 1, first} <= set(levels)
     assert len(levels) < len(flow) / 2
+
+
+@pytest.mark.parametrize(
+    ("options", "limits"),
+    [
+        ({}, [(0.3, 0), (0.11, 0)]),
+        ({"error_measure": "rescaled"}, [(0.3, 0), (0.11, 1)]),
+        ({"error_measure": "diffusion"}, [(0.11, 0), (0.05, 0)]),
+        ({"rule": "heat"}, [(0.11, 0), (0.05, 0)]),
+    ],
+)
+def test_max_error_is_marked_on_the_measure_that_it_bounded(data_of, options, limits):
+    flow = eq.rg_flow(nx.karate_club_graph(), max_error=0.11, **options)
+    found = measures(data_of(flow)).values()
+    assert [(own["limit"], own["limited"]) for own in found] == limits
+
+
+def test_only_a_few_coarse_levels_are_fitted(data_of, monkeypatch):
+    monkeypatch.setattr("hnx_eqlrg._report.errors._FITTED_NODES", 0)
+    flow = eq.rg_flow(nx.path_graph(80), scheme="fitted", n_nodes=12)
+    data = data_of(flow, n_modes=2)
+    levels = data["errors"]["levels"][1:]
+    assert (len(levels), levels[-1]) == (4, len(flow) - 1)
+    assert flow[levels[0]].n_nodes <= 36
+    fitted = eq.fidelity(flow, n_modes=2, levels=[-1])["error"].abs().max()
+    assert measures(data)["modes"]["values"][-1][0] == pytest.approx(fitted, abs=1e-5)
 
 
 def test_long_names_and_many_links_are_cut_to_fit(data_of, tmp_path, monkeypatch):

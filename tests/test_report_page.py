@@ -134,18 +134,24 @@ def search(page, text):
 
 def test_slider_shows_each_levels_supernodes_and_error(opened, novel):
     page = opened(novel)
-    errors = eq.fidelity(novel, n_modes=10).groupby("level")["error"].max()
+    errors = eq.diffusion_error(novel).groupby("level")["error"].max()
     for level in (0, 1, 6, 12, len(novel) - 1):
         page.fill("#level", str(level))
         groups = groups_at(novel, level)
         assert listed(page) == {name: len(own) for name, own in groups.items()}
         expect(page.locator("#status")).to_contain_text(f"77 nodes in {len(groups)} ")
         if 0 < level <= 12:
-            expect(page.locator("#error-here")).to_contain_text(
-                f"error {100 * errors[level]:.2g}%"
+            expect(page.locator("#status")).to_contain_text(
+                f"diffusion error {100 * errors[level]:.2g}%"
             )
     page.click("#advice button")
+    expect(page.locator("#level")).to_have_value(str((errors > 0.3).idxmax() - 1))
+    page.select_option("#measure", index=1)
+    errors = eq.fidelity(novel, n_modes=10).groupby("level")["error"].max()
+    page.click("#advice button")
     expect(page.locator("#level")).to_have_value(str((errors > 0.05).idxmax() - 1))
+    page.fill("#level", "6")
+    expect(page.locator("#error-here")).to_contain_text(f"is {100 * errors[6]:.2g}%")
 
 
 def test_search_follows_a_node_through_the_levels(opened, novel):

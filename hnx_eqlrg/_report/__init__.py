@@ -68,9 +68,9 @@ def report(
     title : str, optional
         By default the network's ``name``, or else that of the file.
     n_modes : int, optional
-        The errors concern the times of this many slow modes. By default the flow's own
-        `n_modes`. If you pass it, they are measured even where that takes far longer
-        than the flow did.
+        Of how many slow modes to show the error, beside the diffusion error. By default
+        the flow's own `n_modes`. Passing it asks for both errors even where they take
+        far longer than the flow did.
     progress : bool, optional
         As in :func:`rg_flow`.
 

@@ -15,7 +15,7 @@ from .._display.positions import Positions, node_positions
 from .._flow import Flow
 from .._options import FlowOptions, StopOptions, changed, declared
 from .components import ranked_components
-from .modes import mode_errors
+from .errors import measured_errors
 
 # More links are sampled, which bounds the file and the work of a move of the slider.
 _MAX_LINKS = 250_000
@@ -58,7 +58,7 @@ class Content:
         }
         self._notes = list(self._general_notes())
         self._links = self._sampled_links()
-        self._errors = mode_errors(flow, n_modes, self._notes)
+        self._errors = measured_errors(flow, n_modes, self._notes)
 
     def as_json(self, width: int) -> dict[str, object]:
         """With no name or value longer than `width`."""
@@ -107,6 +107,7 @@ class Content:
             "property": colours,
             "links": self._links,
             "errors": self._errors,
+            "betterOptions": self._better_options(),
             "options": self._options(),
             "hint": self._flow._hint(),
             "notes": [*self._notes, note] if cut else self._notes,
@@ -148,7 +149,7 @@ class Content:
             yield "The groups and the errors ignore the direction that the arrows show."
         elif self._source.directed:
             yield (
-                "Arrows show the flows at equilibrium. Errors are those of the "
+                "Arrows show the flows at equilibrium. The slow modes are those of the "
                 "undirected network with the mean of each link's two flows."
             )
         if (originals := sizes_of(self._base).sum()) > self._base.n_nodes:
@@ -183,6 +184,17 @@ class Content:
             .astype(int)
             .tolist(),
         }
+
+    def _better_options(self) -> list[str]:
+        """Those that lower the diffusion error, and that this flow could have had."""
+        better = {"rule": "heat"} | (
+            {} if self._base.directed else {"scheme": "fitted"}
+        )
+        return [
+            f'{name}="{value}"'
+            for name, value in better.items()
+            if self._flow.parameters.get(name) != value
+        ]
 
     def _options(self) -> list[dict[str, object]]:
         parameters, known = self._flow.parameters, declared(FlowOptions)

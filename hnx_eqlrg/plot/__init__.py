@@ -9,6 +9,7 @@ from ._dendrogram import dendrogram
 from ._overview import overview
 from ._panels import (
     degree_by_size,
+    diffusion_error,
     distribution,
     fidelity,
     propagator_ratio,
@@ -22,6 +23,7 @@ from ._snapshots import snapshots
 __all__ = [
     "degree_by_size",
     "dendrogram",
+    "diffusion_error",
     "distribution",
     "fidelity",
     "overview",

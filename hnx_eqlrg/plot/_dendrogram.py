@@ -46,6 +46,19 @@ def dendrogram(
     max_leaves : int
     ax : Axes, optional
         By default a new figure, as tall as the names need.
+
+    Returns
+    -------
+    Axes
+
+    See Also
+    --------
+    hnx_eqlrg.Flow.linkage : The same tree, for SciPy and seaborn.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> ax = eq.plot.dendrogram(eq.rg_flow(nx.karate_club_graph()), color="club")
     """
     check_flow(flow)
     check_count("max_leaves", max_leaves, 1)

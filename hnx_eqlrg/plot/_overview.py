@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
+from .._analysis.diffusion_error import diffusion_error
 from .._analysis.structure import distributions, structure
 from .._analysis.thermodynamics import thermodynamics
 from .._display.names import Property
@@ -46,6 +47,10 @@ def overview(
 ) -> Figure:
     """Snapshots, heat capacity, structure and distributions, as in the supplement.
 
+    A flow that was made to compute on has its diffusion error in place of the mean
+    connectivity. That is one by ``rule="heat"``, with ``scheme="fitted"``, or with
+    ``error_measure="diffusion"``.
+
     Parameters
     ----------
     flow : Flow
@@ -59,6 +64,20 @@ def overview(
         As in :func:`~hnx_eqlrg.rg_flow`.
     figure : Figure, optional
         An empty figure to draw on.
+
+    Returns
+    -------
+    Figure
+
+    See Also
+    --------
+    hnx_eqlrg.report : A page that shows who merged with whom.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph())
+    >>> figure = eq.plot.overview(flow, levels=[0, 5], color="club")
     """
     chosen = chosen_levels(flow, levels)
     if figure is None:
@@ -87,13 +106,22 @@ def overview(
             )
             bar.update()
         trends, histograms = structure(flow), distributions(flow, levels=chosen)
+        errors = diffusion_error(flow, levels=chosen) if _is_stand_in(flow) else None
         bar.update()
     _panels.thermodynamics(pd.concat(heat, ignore_index=True), ax=panels[0])
     for ax, columns in zip(panels[1:4], _TRENDS, strict=True):
-        _panels.structure(trends, [name for name in columns if name in trends], ax=ax)
+        if errors is not None and "mean_connectivity" in columns:
+            _panels.diffusion_error(errors, ax=ax)
+        else:
+            _panels.structure(trends, [c for c in columns if c in trends], ax=ax)
     second = "cardinality" if flow[0]._arrays.is_hypergraph else "cluster_size"
     for ax, quantity in zip(panels[4:], ["degree", second], strict=True):
         _panels.distribution(histograms, quantity, ax=ax)
     for ax, letter in zip(panels, "bcdefg", strict=True):
         ax.set_title(letter, loc="left", fontweight="bold")
     return figure
+
+
+def _is_stand_in(flow: Flow) -> bool:
+    marks = {"rule": "heat", "scheme": "fitted", "error_measure": "diffusion"}
+    return any(flow.parameters.get(name) == value for name, value in marks.items())

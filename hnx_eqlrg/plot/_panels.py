@@ -1,12 +1,13 @@
 """One function for each kind of panel."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .._errors import check_choice
 from ._style import (
@@ -35,7 +36,28 @@ def thermodynamics(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Column `y` against time, with a curve for each level and scheme."""
+    """The heat capacity against time, with a curve for each level and scheme.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.thermodynamics`.
+    y : str
+        The column to draw.
+    label : str, optional
+        Names the curves, to compare several tables on one `ax`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    overview : This panel beside those of the structure.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.thermodynamics(eq.thermodynamics(flow))
+    """
     check_columns(table, ["t", y], "thermodynamics")
     ax = axes(ax, "t", y, log="xy" if y in ("Z", "n_effective") else "x")
     for rows, style in curves(table, ax, ["scheme", "level"], label):
@@ -57,7 +79,28 @@ def structure(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One or more columns against the level. Counts get a logarithmic axis."""
+    """Measures of the structure against the level. Counts get a logarithmic axis.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.structure`.
+    y : str or sequence of str
+        The columns to draw.
+    label : str, optional
+        Names the curves, to compare several tables on one `ax`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    distribution : The whole distributions at some levels.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.structure(eq.structure(flow), "n_nodes")
+    """
     columns = [y] if isinstance(y, str) else list(y)
     check_columns(table, ["level", *columns], "structure")
     names = [LABELS.get(column, column) for column in columns]
@@ -84,7 +127,27 @@ def distribution(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One `quantity` of :func:`~hnx_eqlrg.distributions`, on logarithmic axes."""
+    """The distribution of one quantity at each level, on logarithmic axes.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.distributions`.
+    quantity : {"degree", "cardinality", "cluster_size", "hyperedge_cluster_size"}
+    label : str, optional
+        Names the curves, to compare several tables on one `ax`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    structure : Their means and spreads against the level.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.distribution(eq.distributions(flow), "cluster_size")
+    """
     check_columns(table, ["quantity", "value", "density"], "distributions")
     check_choice("quantity", quantity, table["quantity"].unique().tolist())
     ax = axes(ax, *_QUANTITIES[quantity], log="xy")
@@ -99,7 +162,28 @@ def degree_by_size(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Degree, or cardinality of `hyperedges`, against cluster size, with slope 1."""
+    """A supernode's degree against its size, beside a dotted line of slope 1.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.degree_by_size`.
+    hyperedges : bool
+        Draw the cardinality of the hyperedges instead.
+    label : str, optional
+        Names the curves, to compare several tables on one `ax`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    distribution : Degrees or sizes alone.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.degree_by_size(eq.degree_by_size(flow, levels=[3]))
+    """
     check_columns(table, ["kind", "size", "connectivity"], "degree_by_size")
     x, y = (
         ("hyperedge_cluster_size", "cardinality")
@@ -118,7 +202,23 @@ def degree_by_size(
 
 
 def propagator_ratio(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The ratio of each pair against time."""
+    """The ratio by which the paper's rule merges, against time, for each pair.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.propagator_ratio`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    thermodynamics : The entropy, which chooses the time of the merges.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> ax = eq.plot.propagator_ratio(eq.propagator_ratio(nx.path_graph(6)))
+    """
     check_columns(table, ["pair", "t", "ratio"], "propagator_ratio")
     ax = axes(ax, "t", r"$\rho_{ij}\rho_{ji}\,/\,\rho_{ii}\rho_{jj}$", log="x")
     _bundle(ax, table.pivot(index="t", columns="pair", values="ratio"), COLOURS[0])
@@ -128,7 +228,26 @@ def propagator_ratio(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 def trace_error(
     table: pd.DataFrame, y: str = "delta_Z", *, ax: Axes | None = None
 ) -> Axes:
-    """``δZ`` against time, or with ``y="Z"`` the original and coarse traces."""
+    """The error in the propagator's trace against time, for each scheme.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.trace_error`.
+    y : {"delta_Z", "Z"}
+        The error, or the original and coarse traces themselves.
+    ax : Axes, optional
+
+    See Also
+    --------
+    state_error : The error of one spreading state.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> comparison = eq.compare(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.trace_error(comparison.trace_error())
+    """
     check_choice("y", y, ("delta_Z", "Z"))
     check_columns(table, ["t", "Z", "Z_coarse", "delta_Z"], "trace_error")
     ax = axes(ax, "t", y, log="xy" if y == "Z" else "x")
@@ -147,9 +266,26 @@ def trace_error(
 def state_error(
     table: pd.DataFrame, *, band: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """``δx`` of every supernode against time, or its mean and deviation as a `band`.
+    """The error of each supernode's state against time, for each scheme.
 
-    For a band, the table may stack several realizations on the same times.
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.state_error`.
+    band : bool
+        Draw the mean and its deviation instead. The table may then stack several
+        realizations on the same times.
+    ax : Axes, optional
+
+    See Also
+    --------
+    diffusion_error : The error over all starting nodes.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> comparison = eq.compare(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.state_error(comparison.state_error(), band=True)
     """
     check_columns(table, ["t", "delta_x"], "state_error")
     ax = axes(ax, "t", r"$\delta x(t)$", log="x")
@@ -172,11 +308,83 @@ def state_error(
 def fidelity(
     table: pd.DataFrame, y: str = "captured", *, ax: Axes | None = None
 ) -> Axes:
-    """Column `y` against the level, with a curve for each mode and scheme."""
+    """How well the slow modes are kept against the level, by mode and scheme.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.fidelity`.
+    y : {"captured", "error", "rescaled_error"}
+    ax : Axes, optional
+
+    See Also
+    --------
+    diffusion_error : The error of diffusion as a whole.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
+    >>> ax = eq.plot.fidelity(eq.fidelity(flow), "error")
+    """
     check_columns(table, ["level", "mode", y], "fidelity")
     ax = axes(ax, "level", y)
     for rows, style in curves(table, ax, ["scheme", "mode"], None):
         draw_mean(ax, rows[["level", y]], "level", y, **style)
+    return finished(ax)
+
+
+def diffusion_error(
+    table: pd.DataFrame,
+    x: Literal["n_nodes", "level", "t"] | None = None,
+    *,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The diffusion error, with its floor as a dashed line.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`~hnx_eqlrg.diffusion_error`.
+    x : {"n_nodes", "level", "t"}, optional
+        Against size or level, a point is a level's largest error over the times, which
+        shows where to stop. Against ``"t"``, each level has a curve. By default
+        ``"n_nodes"``, or ``"t"`` for a table of one level.
+    label : str, optional
+        Names the curve, to compare several flows on one `ax`.
+    ax : Axes, optional
+
+    See Also
+    --------
+    fidelity : The panel for the slow modes.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.path_graph(30), n_nodes=10)
+    >>> eq.plot.diffusion_error(eq.diffusion_error(flow)).get_xlabel()
+    'nodes left $N$'
+    """
+    check_columns(table, ["level", "n_nodes", "t", "error", "floor"], "diffusion_error")
+    if x is None:
+        x = "n_nodes" if table["level"].nunique() > 1 else "t"
+    check_choice("x", x, ("n_nodes", "level", "t"))
+    x_label = "nodes left $N$" if x == "n_nodes" else x
+    ax = axes(ax, x_label, "diffusion error", log="" if x == "level" else "x")
+    for rows, style in curves(table, ax, ["level"] if x == "t" else [], label):
+        worst = rows.groupby(x, as_index=False)[["error", "floor"]].max()
+        style["label"] = style["label"] or "error"
+        draw_mean(ax, worst, x, "error", marker="o", markersize=3, **style)
+        draw_mean(ax, worst, x, "floor", linestyle="--", color=style["color"])
+    # One key serves all the floors, and comes last.
+    for key in [line for line in ax.lines if line.get_label() == "floor"]:
+        key.remove()
+    ax.plot([], [], "--", color=ax.lines[0].get_color(), linewidth=1.4, label="floor")
+    ax.xaxis.set_inverted(x == "n_nodes")
+    ax.update_datalim([(table[x].max(), 0)])
+    ax.autoscale_view()
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
     return finished(ax)
 
 

@@ -60,6 +60,21 @@ def snapshots(
         For the layout.
     axes : sequence of Axes, optional
         One per level.
+
+    Returns
+    -------
+    list of Axes
+
+    See Also
+    --------
+    dendrogram : The same merges as a tree.
+    hnx_eqlrg.report : A page on which any level can be explored.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> graph = nx.random_geometric_graph(40, 0.3, seed=0)
+    >>> axes = eq.plot.snapshots(eq.rg_flow(graph), [0, 10], positions="pos")
     """
     chosen = [flow[index] for index in chosen_levels(flow, levels)]
     if axes is not None and len(axes) != len(chosen):

@@ -1,68 +1,78 @@
-// How far the slow modes have moved at each level.
+// How far each level is from the original: in its diffusion, or in its slow modes.
 
 import { clamp, disc, INK, LevelAxis, line, MUTED, surface, write } from "./canvas.js";
 import { byId, counted, element, link, percent } from "./text.js";
 
-// The chart spans these errors, and smaller ones are not told apart.
-const FLOOR = 1e-4;
-const CEILING = 10;
-const ERROR_COLOUR = "#0072B2";
-const RESCALED_COLOUR = "#D55E00";
+// Smaller errors are not told apart, and the chart ends at the largest.
+const SMALLEST = 1e-4;
+const LARGEST = 10;
+const CURVES = [
+  { colour: "#0072B2", dashes: [] },
+  { colour: "#D55E00", dashes: [5, 3] },
+];
 
-const errorText = (error) => (error < FLOOR ? `<${percent(FLOOR)}` : percent(error));
+const errorText = (error) =>
+  error < SMALLEST ? `<${percent(SMALLEST)}` : percent(error);
+
+const WORDING = {
+  diffusion: {
+    title: "diffusion error",
+    curves: ["error", "floor"],
+    caption: () =>
+      "Let heat spread from one node, on a level and on the original. The error is " +
+      "how far the two differ: 100% is no better than guessing an even spread. The " +
+      "floor is the least that any weights could give with the same groups.",
+    forgiving: (text) => `and its floor is ${text}`,
+    scale: evenScale,
+  },
+  modes: {
+    title: "slow modes’ error",
+    curves: ["error", "clocks matched"],
+    caption: (nModes) =>
+      "Slow modes are the patterns that diffusion takes longest to even out. The " +
+      `error is the largest change in the rates of the ${nModes} slowest. ` +
+      "“Clocks matched” forgives a speed-up that they all share.",
+    forgiving: (text) => `or ${text} with clocks matched`,
+    scale: logScale,
+  },
+};
 
 export class ErrorsView {
   #canvas = byId("errors");
 
   constructor(flow, update) {
-    this.flow = flow;
-    const { levels = [], growth, limit } = flow.errors ?? {};
-    this.points = levels.map((level, k) => {
-      const worst = (clock) =>
-        Math.max(0, ...growth[k].map((factor) => Math.abs(factor / clock - 1)));
-      const modes = growth[k].length;
-      return { level, modes, error: worst(1), rescaled: worst(growth[k][0]) };
-    });
+    Object.assign(this, { flow, update, ...flow.errors });
+    byId("measure").hidden = !(this.measures?.length > 1);
     if (!flow.errors) {
       this.#canvas.remove();
       byId("errors-caption").textContent =
         "No error was measured: see the notes below.";
       return;
     }
-    this.modes = this.points[0].modes;
     this.#canvas.onclick = ({ offsetX }) =>
       update({ level: this.axis.levelAt(offsetX) });
-    byId("errors-caption").textContent =
-      "Slow modes are the patterns that diffusion takes longest to even out. The " +
-      `error is the largest change in the rates of the ${this.modes} slowest. Stop ` +
-      "before it climbs. “Clocks matched” forgives a speed-up that they all share.";
-    const beyond = this.points.findIndex(
-      ({ error, modes }) => error > limit || modes < this.modes,
+    byId("measure").append(
+      ...this.measures.map(({ name }) => new Option(`Show the ${WORDING[name].title}`)),
     );
-    const { level } = this.points.at(beyond < 0 ? -1 : beyond - 1);
-    byId("advice").append(
-      `Within ${percent(limit)} up to `,
-      link(`level ${level}`, () => update({ level })),
-      beyond < 0 ? ", the last." : `, but not at level ${this.points[beyond].level}.`,
-    );
+    byId("measure").onchange = ({ target }) => {
+      this.#choose(this.measures[target.selectedIndex]);
+      update({});
+    };
+    this.#choose(this.measures[0]);
   }
 
   /** A few words on a level's error, if it is known. */
   brief(level) {
-    const next = this.points.findIndex((own) => own.level >= level);
-    const point = this.points[next];
-    if (!point) return null;
-    if (point.level > level) {
-      if (!this.flow.errors.onlyRises || point.modes < this.modes) return null;
-      const bounds = new Set(
-        [this.points[next - 1], point].map(({ error }) => errorText(error)),
-      );
-      return `error ${[...bounds].join(" to ")}`;
-    }
+    if (!this.flow.errors) return null;
     if (!level) return "no error";
-    if (point.modes < this.modes)
-      return `${point.modes} of ${this.modes} slow modes left`;
-    return `error ${errorText(point.error)}`;
+    const { title } = this.wording;
+    const [low, high] = this.#around(level);
+    if (!low.errors || !high.errors) return null;
+    const [from, to] = [low.errors[0], high.errors[0]];
+    if (low === high) return `${title} ${errorText(to)}`;
+    if (Math.max(from, to) > 2 * Math.min(from, to)) return null;
+    const part = (level - low.level) / (high.level - low.level);
+    return `${title} about ${errorText(from + part * (to - from))}`;
   }
 
   show({ level }) {
@@ -74,89 +84,99 @@ export class ErrorsView {
     const { pen, width, height } = surface(this.#canvas);
     const axis = new LevelAxis(this.flow.nLevels, 64, width - 12, height - 38);
     this.axis = axis;
-    const { limit } = this.flow.errors;
-    const shown = this.points.filter(({ modes }) => modes);
-    const highest = Math.max(
-      ...shown.flatMap(({ error, rescaled }) => [error, rescaled]),
-    );
-    const decades = Math.ceil(
-      Math.log10(clamp(highest, Math.max(limit, 0.1), CEILING) / FLOOR),
-    );
-    const y = (error) =>
-      axis.bottom -
-      (axis.bottom - 34) * clamp(Math.log10(error / FLOOR) / decades, 0, 1);
-    const lost = this.points.find(({ modes }) => modes < this.modes);
-    if (lost) {
-      const x = axis.x(lost.level - 0.5);
-      pen.fillStyle = "#eceef1";
-      pen.fillRect(x, 34, axis.right - x, axis.bottom - 34);
-      const [align, text] = ["right", `grey: fewer than ${this.modes} modes remain`];
-      write(pen, text, axis.right - 4, axis.bottom - 10, { align, colour: MUTED });
-    }
-    const across = (error) => [
-      [axis.left, y(error)],
-      [axis.right, y(error)],
-    ];
-    for (let decade = 0; decade <= decades; decade++) {
-      const error = FLOOR * 10 ** decade;
-      line(pen, across(error), "#e3e6ea", 1);
-      const beyond = decade === decades && highest > error ? "≥" : "";
-      write(pen, beyond + percent(error), axis.left - 6, y(error), {
-        align: "right",
-        colour: MUTED,
-      });
+    const { limit } = this.measure;
+    const shown = this.points.filter(({ errors }) => errors);
+    const highest = Math.max(limit, ...shown.flatMap(({ errors }) => errors));
+    const { ticks, share } = this.wording.scale(highest);
+    const y = (error) => axis.bottom - (axis.bottom - 34) * clamp(share(error), 0, 1);
+    const across = (error) => [axis.left, axis.right].map((x) => [x, y(error)]);
+    for (const tick of ticks) {
+      line(pen, across(tick), "#e3e6ea", 1);
+      const beyond = tick === ticks.at(-1) && highest > tick ? "≥" : "";
+      const style = { align: "right", colour: MUTED };
+      write(pen, beyond + percent(tick), axis.left - 6, y(tick), style);
     }
     line(pen, across(limit), MUTED, 1, [2, 3]);
-    write(pen, percent(limit), axis.right, y(limit) + 9, {
+    write(pen, percent(limit), axis.right - 5, y(limit) + 9, {
       align: "right",
       colour: INK,
     });
     axis.draw(pen, level, 26);
-    const curves = [
-      ["rescaled", "clocks matched", RESCALED_COLOUR, [5, 3], axis.left + 80],
-      ["error", "error", ERROR_COLOUR, [], axis.left],
-    ];
-    for (const [key, name, colour, dashes, x] of curves) {
-      // With few modes left, matching the clocks would forgive everything.
-      const dots = shown
-        .filter(({ modes }) => key === "error" || modes === this.modes)
-        .map((point) => [axis.x(point.level), y(point[key])]);
+    for (const k of [1, 0]) {
+      const { colour, dashes } = CURVES[k];
+      const dots = shown.map((own) => [axis.x(own.level), y(own.errors[k])]);
+      const key = [0, 22].map((x) => [axis.left + 80 * k + x, 14]);
       line(pen, dots, colour, 2, dashes);
-      line(
-        pen,
-        [
-          [x, 14],
-          [x + 22, 14],
-        ],
-        colour,
-        2,
-        dashes,
-      );
-      write(pen, name, x + 27, 14, { align: "left" });
-      if (key !== "error") continue;
+      line(pen, key, colour, 2, dashes);
+      write(pen, this.wording.curves[k], key[1][0] + 5, 14, { align: "left" });
       pen.fillStyle = colour;
       for (const dot of dots) {
-        disc(pen, ...dot, 2.5);
+        disc(pen, ...dot, k ? 1.5 : 2.5);
         pen.fill();
       }
     }
   }
 
+  #choose(measure) {
+    const { name, values, limit, limited } = measure;
+    Object.assign(this, { measure, wording: WORDING[name] });
+    this.points = this.levels.map((level, k) => ({ level, errors: values[k] }));
+    byId("errors-caption").textContent = this.wording.caption(this.nModes);
+    const beyond = this.points.findIndex(({ errors }) => !(errors?.[limited] <= limit));
+    const { level } = this.points.at(beyond < 0 ? -1 : beyond - 1);
+    byId("advice").replaceChildren(
+      `Within ${percent(limit)}${limited ? " with clocks matched" : ""} up to `,
+      link(`level ${level}`, () => this.update({ level })),
+      beyond < 0 ? ", the last." : `, but not at level ${this.points[beyond].level}.`,
+    );
+    byId("remedy").textContent = beyond < 0 ? "" : remedy(this.flow);
+  }
+
+  /** The measured levels on either side of one, or itself twice. */
+  #around(level) {
+    return [
+      this.points.findLast((point) => point.level <= level),
+      this.points.find((point) => point.level >= level),
+    ];
+  }
+
   #sentence(level) {
-    const next = this.points.findIndex((point) => point.level >= level);
-    const { level: measured, modes, error, rescaled } = this.points[next];
-    if (measured > level) {
-      const known = [this.points[next - 1].level, measured];
-      const texts = known.map((own) => `level ${own} has ${this.brief(own)}`);
+    const [low, high] = this.#around(level);
+    const tooFew = `fewer than ${counted(this.nModes, "slow mode")}`;
+    if (low !== high) {
+      const texts = [low, high].map(
+        (own) =>
+          `level ${own.level} has ${own.errors ? percent(own.errors[0]) : tooFew}`,
+      );
       return `not measured; ${texts.join(", and ")}.`;
     }
-    if (!modes) return "everything that is linked has merged, so no mode is left.";
-
-    return (
-      `error ${errorText(error)}, ` +
-      (modes < this.modes
-        ? `in the ${counted(modes, "mode")} that so few nodes still have.`
-        : `or ${errorText(rescaled)} with clocks matched.`)
-    );
+    if (!level) return "this is the original.";
+    if (!low.errors) return `it has ${tooFew}.`;
+    const [error, forgiving] = low.errors.map(errorText);
+    return `the error is ${error}, ${this.wording.forgiving(forgiving)}.`;
   }
+}
+
+function remedy({ betterOptions }) {
+  const options = betterOptions.join(" and ");
+  return (
+    "The error matters if you compute on a level, and less if you only want its " +
+    `groups.${options && ` To lower it, try ${options}.`}`
+  );
+}
+
+/** A chart's ticks, and how high an error is in it, from 0 to 1. */
+function evenScale(highest) {
+  const top = Math.min(highest, 1.2);
+  const decade = 10 ** Math.floor(Math.log10(top / 6));
+  const step = decade * [1, 2, 5, 10].find((own) => 6 * own * decade >= top);
+  const count = Math.ceil(top / step - 1e-9);
+  const ticks = Array.from({ length: count + 1 }, (_, k) => k * step);
+  return { ticks, share: (error) => error / ticks.at(-1) };
+}
+
+function logScale(highest) {
+  const decades = Math.ceil(Math.log10(clamp(highest, 0.1, LARGEST) / SMALLEST));
+  const ticks = Array.from({ length: decades + 1 }, (_, k) => SMALLEST * 10 ** k);
+  return { ticks, share: (error) => Math.log10(error / SMALLEST) / decades };
 }

@@ -124,7 +124,7 @@ function caption(side) {
   const tints = side.property ? "" : ", tinted by supernode";
   const ground = side.xs ? ` The original network lies beneath${tints}.` : "";
   return (
-    `Each circle is a supernode, sized by its ${side.plural}. “Ann +3” is Ann and ` +
+    `Each circle is a supernode, sized by its members. “Ann +3” is Ann and ` +
     `three more. ${links}${ground} Click to open, scroll to zoom, drag to move.`
   );
 }
