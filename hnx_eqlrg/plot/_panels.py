@@ -217,7 +217,8 @@ def propagator_ratio(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
-    >>> ax = eq.plot.propagator_ratio(eq.propagator_ratio(nx.path_graph(6)))
+    >>> table = eq.propagator_ratio(nx.path_graph(6), [(0, 1), (2, 3)])
+    >>> ax = eq.plot.propagator_ratio(table)
     """
     check_columns(table, ["pair", "t", "ratio"], "propagator_ratio")
     ax = axes(ax, "t", r"$\rho_{ij}\rho_{ji}\,/\,\rho_{ii}\rho_{jj}$", log="x")
