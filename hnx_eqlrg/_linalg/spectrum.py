@@ -53,7 +53,7 @@ def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
     if count == 0:
         return np.empty(0), np.empty((network.n_nodes, 0))
     try:
-        if scales.is_stiff(network):
+        if scales.is_stiff(network) or _are_far_apart(network, count):
             return _stiff_modes(network, count, tol)
         return _plain_modes(network, n_components, count, tol)
     except (AccuracyError, np.linalg.LinAlgError) as error:
@@ -65,6 +65,14 @@ def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
             ) from error
     rates, vectors = graded_modes(network)
     return rates[:count], vectors[:, :count]
+
+
+def _are_far_apart(network: Network, count: int) -> bool:
+    """Whether the slowest modes differ too much for one iteration to find them all."""
+    if count == 1 or not scales.spans(network, _SLACK):
+        return False
+    speed = scales.joins_of(network).speed
+    return bool(speed[-count] - speed[-1] > _SLACK)
 
 
 def _plain_modes(network: Network, n_components: int, count: int, tol: float) -> Modes:
