@@ -17,6 +17,8 @@ from .._core.network import Network, replaced
 
 # Rates this many decades below the fastest keep too few digits to decide anything.
 LOST = 10.1
+# Parts count as nearly disconnected where this many decades hold no join.
+GAP = 3.9
 # Beyond this speed, up or down, products of two rates are no floats.
 _EXTREME = 140.1
 # A weight this many decades below the largest has no digits left in that unit.

@@ -1,5 +1,6 @@
 """Eigenvalues and slow eigenvectors of the Laplacian."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._errors import AccuracyError
 from . import scales
 from .dense import check_size, eigvals
 from .graded import RESOLVED, graded_eigenvalues, graded_modes
+from .scales import Joins
 
 # Up to here, all eigenvalues cost less than an iteration for a few.
 _SMALL = 600
@@ -21,6 +23,9 @@ _GRADED, _GRADED_AT_MOST = 150, 2_000
 _RIGID, _SLACK, _BAND = 14.1, 7.1, 2.9
 # The share of an eigenvalue that cut links may hold. Its square is the error.
 _PERTURBATION = 1e-3
+# An iteration to a tolerance below this needs modes that are closer together.
+_TIGHT = 1e-6
+_FAILURES = AccuracyError, np.linalg.LinAlgError
 _SMALLEST = np.finfo(float).smallest_subnormal
 
 Modes = tuple[np.ndarray, np.ndarray]
@@ -52,41 +57,38 @@ def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
     count = min(count, network.n_nodes - n_components)
     if count == 0:
         return np.empty(0), np.empty((network.n_nodes, 0))
-    try:
-        if scales.is_stiff(network) or _are_far_apart(network, count):
-            return _stiff_modes(network, count, tol)
-        return _plain_modes(network, n_components, count, tol)
-    except (AccuracyError, np.linalg.LinAlgError) as error:
-        if network.n_nodes > _GRADED_AT_MOST:
-            raise AccuracyError(
-                f"The slowest {count} eigenvalues of a level with {network.n_nodes:,} "
-                "nodes did not converge. Remove its weakest links, cap its heaviest, "
-                "or start from a coarser level."
-            ) from error
-    rates, vectors = graded_modes(network)
-    return rates[:count], vectors[:, :count]
+    if not scales.is_stiff(network):
+        if modes := _dense_modes(network, n_components, count):
+            return modes
+        if not _are_far_apart(network, count, tol):
+            with contextlib.suppress(*_FAILURES):
+                return _iterated_modes(network, count, tol)
+    return _stiff_modes(network, count, tol)
 
 
-def _are_far_apart(network: Network, count: int) -> bool:
-    """Whether the slowest modes differ too much for one iteration to find them all."""
-    if count == 1 or not scales.spans(network, _SLACK):
-        return False
-    speed = scales.joins_of(network).speed
-    return bool(speed[-count] - speed[-1] > _SLACK)
+def _dense_modes(network: Network, n_components: int, count: int) -> Modes | None:
+    if network.n_nodes > max(_SMALL, 8 * count):
+        return None
+    chosen = n_components, n_components + count - 1
+    rates, vectors = linalg.eigh(network.laplacian.toarray(), subset_by_index=chosen)
+    # Rounding is relative to the fastest rate, which may swamp the slowest.
+    accurate = rates[0] > 1e-6 * network.laplacian.diagonal().max()
+    return (rates, vectors) if accurate else None
 
 
-def _plain_modes(network: Network, n_components: int, count: int, tol: float) -> Modes:
-    if network.n_nodes <= max(_SMALL, 8 * count):
-        chosen = n_components, n_components + count - 1
-        rates, vectors = linalg.eigh(
-            network.laplacian.toarray(), subset_by_index=chosen
-        )
-        # Rounding is relative to the fastest rate, which may swamp the slowest.
-        if rates[0] > 1e-6 * network.laplacian.diagonal().max():
-            return rates, vectors
+def _iterated_modes(network: Network, count: int, tol: float) -> Modes:
     from .lobpcg import slowest
 
     return slowest(network, count, tol)
+
+
+def _are_far_apart(network: Network, count: int, tol: float) -> bool:
+    """Whether the slowest modes differ too much for one iteration to find them all."""
+    decades = scales.GAP if tol < _TIGHT else _SLACK
+    if count == 1 or not scales.spans(network, decades):
+        return False
+    speed = scales.joins_of(network).speed
+    return bool(speed[-count] - speed[-1] > decades)
 
 
 def _stiff_modes(network: Network, count: int, tol: float) -> Modes:
@@ -96,12 +98,17 @@ def _stiff_modes(network: Network, count: int, tol: float) -> Modes:
         rigid = np.power(10.0, speed + _RIGID) * network.mass.max()
     parts = scales.parts_above(network, rigid)
     coarse = _network_of(network, parts)
-    if coarse.n_nodes <= max(_GRADED, 8 * count):
+    size = coarse.n_nodes
+    modes = _by_bands(coarse, count, tol) if size > max(_GRADED, 8 * count) else None
+    if modes is None:
+        if size > max(_GRADED_AT_MOST, 8 * count):
+            raise AccuracyError(
+                f"The slowest eigenvalues of a level with {network.n_nodes:,} nodes "
+                "did not converge. Remove its weakest links, or cap its heaviest."
+            )
         check_size(coarse, 6, "Ask for fewer modes, or use a coarser level.")
-        rates, vectors = graded_modes(coarse)
-        rates, vectors = rates[:count], vectors[:, :count]
-    else:
-        rates, vectors = _modes_by_bands(coarse, count, tol)
+        modes = graded_modes(coarse)
+    rates, vectors = modes[0][:count], modes[1][:, :count]
     shares = network.mass / np.bincount(parts, network.mass)[parts]
     # The coarse masses were scaled to mean 1, and the weights were not.
     rates = np.maximum(rates * (coarse.n_nodes / network.n_nodes), _SMALLEST)
@@ -123,29 +130,44 @@ def _network_of(network: Network, parts: np.ndarray) -> Network:
     )
 
 
-def _modes_by_bands(network: Network, count: int, tol: float) -> Modes:
-    """Iterate for the fastest modes wanted, with the far slower links cut."""
-    joins, root = scales.joins_of(network), np.sqrt(network.mass)[:, None]
-    speed, links = joins.speed[-count], network.adjacency.copy()
-    exponent = scales.exponent_of(speed)
+def _by_bands(network: Network, count: int, tol: float) -> Modes | None:
+    """Try the likeliest places to cut the network, until one of them serves."""
+    joins = scales.joins_of(network)
+    speeds = joins.speed[-count:]
+    gaps = speeds[:-1] - speeds[1:]
+    widest = np.argsort(-gaps, kind="stable")[:2]
+    clear = [(speeds[k], speeds[k]) for k in widest if gaps[k] > scales.GAP]
+    faint = [(speeds[k], speeds[k]) for k in widest if 1 < gaps[k] <= scales.GAP]
+    for cut, band in [*clear, (speeds[0] - _SLACK, speeds[0] - _BAND), *faint]:
+        with contextlib.suppress(*_FAILURES):
+            return _two_bands(network, joins, count, tol, cut, band)
+    return None
+
+
+def _two_bands(
+    network: Network, joins: Joins, count: int, tol: float, cut: float, band: float
+) -> Modes:
+    """Find the modes above the speed `band` without the joins below `cut`."""
+    exponent, links = scales.exponent_of(joins.speed[-count]), network.adjacency.copy()
     links.data = np.maximum(np.ldexp(links.data, -exponent), _SMALLEST)
-    scaled = replaced(network, adjacency=links)
-    n_cut = np.count_nonzero(joins.speed < speed - _SLACK)
-    cut = scales.separated(scaled, joins.parts(network.n_nodes, speed - _SLACK))
-    cut = scales.without_underflow(cut)
-    rates, vectors = _plain_modes(cut, components_of(cut)[0], count - n_cut, tol)
+    parts = joins.parts(network.n_nodes, cut)
+    pieces = scales.separated(replaced(network, adjacency=links), parts)
+    pieces = scales.without_underflow(pieces)
+    n_cut, n_slow = (int((joins.speed < speed).sum()) for speed in (cut, band))
     if not n_cut:
+        rates, vectors = _iterated_modes(pieces, count, tol)
         return np.ldexp(rates, exponent), vectors
 
-    n_slow = np.count_nonzero(joins.speed < speed - _BAND)
+    rates, vectors = slow_modes(pieces, count - n_cut, tol)
     slow_rates, slow = _stiff_modes(network, n_slow, tol)
     # The two sets overlap, so keep the directions that the slow one lacks.
     vectors -= slow @ (slow.T @ vectors)
     vectors = np.linalg.svd(vectors, full_matrices=False)[0][:, : count - n_slow]
     upper = entry_rows(links) < links.indices
-    densities = vectors / root
+    densities = vectors / np.sqrt(network.mass)[:, None]
     drops = densities[entry_rows(links)[upper]] - densities[links.indices[upper]]
     corrected, mixing = np.linalg.eigh(drops.T @ (links.data[upper, None] * drops))
+    # Cutting lowers eigenvalues and projecting raises them, so the truth is between.
     if abs(corrected / rates[n_slow - n_cut :] - 1).max() > max(_PERTURBATION, tol):
         raise AccuracyError("The weak links cannot be treated apart from the rest.")
     rates = np.append(slow_rates, np.ldexp(corrected, exponent))

@@ -15,15 +15,13 @@ from .._core.coarsen import Partition, partition_of
 from .._core.network import Network, links_of, replaced, sides_of, subnetwork
 from .._errors import AccuracyError
 from .._linalg import scales
-from .._linalg.scales import Joins
+from .._linalg.scales import GAP, Joins
 from .._rules.contract import Merging, Request
 
 Merge = Callable[[Network, Request], Merging]
 
-# Parts count as nearly disconnected where this many decades hold no join.
-_GAP = 3.9
 # The decades on either side of a window. It narrows until the rule can decide.
-_WIDTHS = (_GAP, 1.9, 0.9)
+_WIDTHS = (GAP, 1.9, 0.9)
 # In a window's unit, a link of this rate changes no digit of anything.
 _NEGLIGIBLE = 1e-40
 
@@ -35,7 +33,7 @@ def merge_strongest_first(network: Network, request: Request, merge: Merge) -> M
     try:
         whole = merge(scales.without_underflow(network), request)
     except AccuracyError:
-        if not scales.spans(network, _GAP):
+        if not scales.spans(network, GAP):
             raise
         return _Scales(network, request).merged(merge)
     if _is_sound(network, request, whole):
@@ -60,7 +58,7 @@ def merge_among(
 
 def _is_sound(network: Network, request: Request, merging: Merging) -> bool:
     if merging.saturated:
-        stiff = scales.spans(network, _GAP)
+        stiff = scales.spans(network, GAP)
         return not stiff or _Scales(network, request).are_followed_by(merging.labels)
     if not math.isnan(merging.cut):
         # Ratios that were told apart put a weak link last by themselves.
@@ -69,7 +67,7 @@ def _is_sound(network: Network, request: Request, merging: Merging) -> bool:
     sources, targets, weights = links_of(network)
     rates = weights / np.minimum(network.mass[sources], network.mass[targets])
     fastest = np.partition(rates, -request.merges)[-request.merges]
-    if not scales.may_join_below(network, math.log10(fastest) - _GAP):
+    if not scales.may_join_below(network, math.log10(fastest) - GAP):
         return True
     return not _Scales(network, request).has_gap_crossed_by(merging.labels)
 
@@ -86,7 +84,7 @@ class _Scales:
 
     def has_gap_crossed_by(self, labels: np.ndarray) -> bool:
         slower = self._joins.speed[self._joins.speed <= self._speed]
-        before_gaps = slower[:-1][slower[:-1] - slower[1:] > _GAP]
+        before_gaps = slower[:-1][slower[:-1] - slower[1:] > GAP]
         return bool(before_gaps.size) and not _refines(
             labels, self._joins.parts(len(labels), before_gaps[0])
         )
