@@ -1,7 +1,6 @@
 """Diffusion in 400-digit arithmetic, sharing no code with the package."""
 
 import functools
-import math
 from decimal import Decimal, localcontext
 
 import numpy as np
@@ -59,7 +58,7 @@ def propagator(level, t):
     root, size = np.array([m.sqrt() for m in mass]), len(mass)
     flows = np.array([[row.get(j, Decimal(0)) for j in range(size)] for row in rows])
     step = -Decimal(t) * flows / np.outer(root, root)
-    squarings = max(math.ceil(float(abs(step).max().log10()) * math.log2(10)), 0) + 20
+    squarings = int(abs(step).max()).bit_length() + 20
     step /= 2**squarings
     total = term = np.eye(size, dtype=object)
     for order in range(1, 16):

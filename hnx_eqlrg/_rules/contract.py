@@ -21,9 +21,6 @@ class Request(NamedTuple):
     n_components: int
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
-    # The level's nodes that weak links hide from the rule, and the modes they keep.
-    hidden_nodes: int = 0
-    hidden_modes: int = 0
 
 
 class Merging(NamedTuple):

@@ -22,6 +22,8 @@ Merge = Callable[[Network, Request], Merging]
 
 # The decades on either side of a window. It narrows until the rule can decide.
 _WIDTHS = (GAP, 1.9, 0.9)
+# Pairs this many decades faster than `1 / t_c` all have a ratio of 1, within `tol`.
+_MIXED = 2.9
 # In a window's unit, a link of this rate changes no digit of anything.
 _NEGLIGIBLE = 1e-40
 
@@ -58,8 +60,11 @@ def merge_among(
 
 def _is_sound(network: Network, request: Request, merging: Merging) -> bool:
     if merging.saturated:
-        stiff = scales.spans(network, GAP)
-        return not stiff or _Scales(network, request).are_followed_by(merging.labels)
+        if not scales.spans(network, GAP):
+            return True
+        level = _Scales(network, request)
+        mixed = level.speed + math.log10(merging.t_c) > _MIXED
+        return not mixed or level.are_followed_by(merging.labels)
     if not math.isnan(merging.cut):
         # Ratios that were told apart put a weak link last by themselves.
         return True
@@ -80,10 +85,10 @@ class _Scales:
         self._sides = sides_of(network)
         self._joins = scales.joins_of(network)
         self._merges = _merges_of(self._joins, self._sides, request.room)
-        self._speed = float(self._merges.speed[: request.merges][-1])
+        self.speed = float(self._merges.speed[: request.merges][-1])
 
     def has_gap_crossed_by(self, labels: np.ndarray) -> bool:
-        slower = self._joins.speed[self._joins.speed <= self._speed]
+        slower = self._joins.speed[self._joins.speed <= self.speed]
         before_gaps = slower[:-1][slower[:-1] - slower[1:] > GAP]
         return bool(before_gaps.size) and not _refines(
             labels, self._joins.parts(len(labels), before_gaps[0])
@@ -92,8 +97,8 @@ class _Scales:
     def are_followed_by(self, labels: np.ndarray) -> bool:
         """Whether the narrowest window could have given these groups."""
         size, width = len(labels), _WIDTHS[-1]
-        allowed = self._joins.parts(size, self._speed - width)
-        required = self._merges.parts(size, self._speed + width)
+        allowed = self._joins.parts(size, self.speed - width)
+        required = self._merges.parts(size, self.speed + width)
         return _refines(required, labels) and _refines(labels, allowed)
 
     def merged(self, merge: Merge) -> Merging:
@@ -108,8 +113,8 @@ class _Scales:
 
     def _merged_within(self, width: float, merge: Merge) -> Merging:
         network, size = self._network, self._network.n_nodes
-        parts = self._joins.parts(size, self._speed - width)
-        fast = partition_of(network, self._merges.parts(size, self._speed + width))
+        parts = self._joins.parts(size, self.speed - width)
+        fast = partition_of(network, self._merges.parts(size, self.speed + width))
         window = self._window(scales.separated(network, parts), fast, width)
 
         parts, sides = parts[fast.namesake], self._sides[fast.namesake]
@@ -123,12 +128,10 @@ class _Scales:
             merges=self._request.merges - int(made.sum()),
             room=(int(room[0]), int(room[1])),
             n_components=int(unfinished.sum()),
-            hidden_nodes=size - int(active.sum()),
-            hidden_modes=int((~unfinished).sum()),
         )
         merging = merge_among(window, active, request, merge)
         with np.errstate(over="ignore"):
-            t_c = float(np.ldexp(merging.t_c, -scales.exponent_of(self._speed)))
+            t_c = float(np.ldexp(merging.t_c, -scales.exponent_of(self.speed)))
         return merging._replace(labels=merging.labels[fast.parent], t_c=t_c)
 
     def _window(self, network: Network, fast: Partition, width: float) -> Network:
@@ -145,9 +148,9 @@ class _Scales:
         rows, cols = entry_rows(links), links.indices
         lighter = np.minimum(mass[rows], mass[cols])
         with np.errstate(over="ignore"):
-            links.data = np.ldexp(links.data, -scales.exponent_of(self._speed))
+            links.data = np.ldexp(links.data, -scales.exponent_of(self.speed))
         # A vertex and its hyperedge cannot merge, so their link is slowed instead.
-        mixed = self._joins.parts(network.n_nodes, self._speed + width)[fast.namesake]
+        mixed = self._joins.parts(network.n_nodes, self.speed + width)[fast.namesake]
         limit = np.where(mixed[rows] == mixed[cols], 10 ** (width + 1) * lighter, 1e200)
         links.data = np.minimum(links.data, limit) / mass.mean()
         links.data[links.data < _NEGLIGIBLE * lighter] = 0

@@ -23,7 +23,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Join from the top of one list for both sides, until a side has no more room."""
     task = Task(
         request.merges,
-        _modes_left(network.n_nodes, request, options),
+        _modes_left(network.n_nodes, request.n_components, options),
         tuple(side for side, room in enumerate(request.room) if room),
         options["tol"],
         options["n_threads"],
@@ -45,11 +45,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     return merging
 
 
-def _modes_left(n_nodes: int, request: Request, options: StepOptions) -> float:
+def _modes_left(n_nodes: int, n_components: int, options: StepOptions) -> float:
     """``exp(S(t_c))``. Each component keeps one mode for ever."""
-    share = 1 - exact(options["kappa"]) * exact(options["f"])
-    of_level = share * (n_nodes + request.hidden_nodes) - request.hidden_modes
-    for modes in (of_level, share * n_nodes):
-        if request.n_components < modes < n_nodes:
-            return float(modes)
-    return request.n_components + 0.5
+    modes = (1 - exact(options["kappa"]) * exact(options["f"])) * n_nodes
+    return float(modes) if modes > n_components else n_components + 0.5
