@@ -10,11 +10,11 @@ class Equilibrium:
     """Works on densities `u = M^(-1/2) x`."""
 
     def __init__(self, network: Network) -> None:
-        self.count, self._components = components_of(network)
-        totals = np.bincount(self._components, network.mass)
-        self._shares = network.mass / totals[self._components]
+        self.count, self.components = components_of(network)
+        totals = np.bincount(self.components, network.mass)
+        self._shares = network.mass / totals[self.components]
         starts = np.arange(network.n_nodes + 1)
-        self._means = sparse.csc_array((self._shares, self._components, starts))
+        self._means = sparse.csc_array((self._shares, self.components, starts))
 
     def removed(self, densities: np.ndarray) -> np.ndarray:
         """The part that decays, of each row."""
@@ -27,4 +27,4 @@ class Equilibrium:
         if self.count == 1:
             columns -= self._shares @ columns
         else:
-            columns -= (self._means @ columns)[self._components]
+            columns -= (self._means @ columns)[self.components]

@@ -1,233 +1,148 @@
-"""Solving with `diag(q) - A + diag(shift)`, on trees and expanders alike.
+"""Solving with `diag(q) - A + shift M`, by preconditioned conjugate gradients."""
 
-Gaussian elimination joins all the neighbours of each node it removes, which fills
-an expander's matrix. Following Kyng and Sachdeva, a random tree on the neighbours
-stands in for that clique. The factor stays sparse and is a good preconditioner for
-any graph and any weights. On a tree it is exact.
-"""
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._core.arrays import without_diagonal
 from .._core.network import Network
 from .._errors import AccuracyError
-from .._runtime.jit import kernel
+from .._runtime.interruption import is_abandoned
+from .._runtime.jit import inner_kernel, kernel
+from .blocks import aligned_zeros, full_width, outflow, widened
+from .elimination import Factor
+from .equilibrium import Equilibrium
 
 _MAX_ITERATIONS = 1000
+# A factor costs as much as a hundred products where nodes have this many links. There
+# the degrees serve as the preconditioner, if no mode's energy is below this part of
+# what they alone would give it.
+_MANY_LINKS = 12
+_FAST_MIXING = 0.02
+
+
+class _Iterate(NamedTuple):
+    solution: np.ndarray
+    # Roughly the energy of its error.
+    misfit: float
+    # The last move, and the energy of each of its columns.
+    direction: np.ndarray
+    energy: np.ndarray
 
 
 class Solver:
     """Products and solutions with `K = diag(q) - A + shift M`; vectors are columns."""
 
     def __init__(self, network: Network, shift: float = 0.0) -> None:
-        self._links = without_diagonal(network.adjacency)
+        self._network = network
+        self.links = without_diagonal(network.adjacency)
         self._leak = shift * network.mass
-        upper = sparse.triu(self._links, format="coo")
-        # A shift is a link from every node to one more node, which is held at zero.
-        leaky = np.flatnonzero(self._leak)
-        ends = np.column_stack(
-            [
-                np.append(upper.row, leaky),
-                np.append(upper.col, 0 * leaky + network.n_nodes),
-            ]
-        )
-        self._factor = _eliminate(
-            ends.ravel().astype(np.int32),
-            np.append(upper.data, self._leak[leaky]),
-            network.n_nodes,
-            np.random.default_rng(0),
-        )
+        self._diagonal = self.links.sum(axis=1) + self._leak
+        self._factor = None
+        is_dense = self.links.nnz >= _MANY_LINKS * network.n_nodes
+        if not (is_dense and self._diagonal.all() and self._mixes_fast()):
+            self._factor = Factor(self.links, self._leak)
 
-    def apply(self, vectors: np.ndarray, out: np.ndarray) -> np.ndarray:
+    @cached_property
+    def equilibrium(self) -> Equilibrium:
+        return Equilibrium(self._network)
+
+    def apply(
+        self, vectors: np.ndarray, out: np.ndarray, rows: slice = slice(None)
+    ) -> np.ndarray:
         """`K vectors`, in `out`. Rows beyond the nodes are left alone."""
-        links = self._links
-        _apply(links.indptr, links.indices, links.data, self._leak, vectors, out)
-        return out
+        return outflow(self.links, self._leak, vectors, out, rows)
 
     def precondition(self, vectors: np.ndarray) -> np.ndarray:
         """Overwrite `vectors`, which need a spare last row, with roughly `K⁻¹ vectors`.
 
         Without a shift, that is up to a constant on each component.
         """
-        _substitute(*self._factor, vectors)
+        if self._factor is None:
+            vectors[: len(self._diagonal)] /= self._diagonal[:, None]
+            return vectors
+        wide = widened(vectors)
+        self._factor.solve(wide)
+        if wide is not vectors:
+            vectors[:] = wide[:, : vectors.shape[1]]
         return vectors
 
-    def solve(self, vector: np.ndarray, rtol: float) -> np.ndarray:
-        """`K⁻¹ vector` by conjugate gradients, to `rtol` in the norm of `K`."""
-        residual = np.append(vector, 0.0)[:, None]
-        solution, direction, image = np.zeros((3, *residual.shape))
-        first = previous = None
-        for _ in range(_MAX_ITERATIONS):
-            guess = self.precondition(residual.copy())
-            energy = np.vdot(residual, guess)
-            first = energy if first is None else first
-            if energy <= rtol**2 * first:
-                return solution[:-1, 0]
-            direction = guess + (energy / previous if previous else 0) * direction
-            self.apply(direction, image)
-            step, previous = energy / np.vdot(direction, image), energy
-            solution += step * direction
-            residual -= step * image
+    def solve(
+        self, sources: np.ndarray, rtol: float, guess: np.ndarray | None = None
+    ) -> np.ndarray:
+        """`K⁻¹ sources`, to `rtol` of the columns' joint energy norm."""
+        total = 0.0 if guess is None else abs(np.vdot(sources, guess))
+        for iterate in self._iterates(sources, guess):
+            total = max(total, iterate.misfit)
+            if iterate.misfit <= rtol**2 * total or is_abandoned():
+                return iterate.solution
         raise AccuracyError(
             "A linear solve did not converge, because the weights span too many "
             "orders of magnitude. Cap the extreme ones."
         )
 
+    def _iterates(
+        self, sources: np.ndarray, guess: np.ndarray | None = None
+    ) -> Iterator[_Iterate]:
+        """Conjugate gradients, for each column on its own."""
+        size, width = sources.shape
+        blocks = aligned_zeros(5, size + 1, full_width(width))
+        solution, residual, improved, direction, image = blocks
+        residual[:size, :width] = sources
+        if guess is not None:
+            solution[:size, :width] = guess
+            residual -= self.apply(solution, image)
+        previous = energy = np.zeros(full_width(width))
+        for _ in range(_MAX_ITERATIONS):
+            improved[:] = residual
+            misfit = _dots(residual, self.precondition(improved))
+            yield _Iterate(
+                solution[:size, :width], misfit.sum(), direction[:size], energy
+            )
+            _add(improved, _ratio(misfit, previous), direction)
+            direction, improved, previous = improved, direction, misfit
+            energy = _dots(direction, self.apply(direction, image))
+            _add(solution, _ratio(misfit, energy), direction)
+            _add(residual, -_ratio(misfit, energy), image)
 
-@kernel
-def _apply(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weight: np.ndarray,
-    leak: np.ndarray,
-    x: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    width = x.shape[1]
-    for node in range(len(leak)):
-        for k in range(width):
-            out[node, k] = leak[node] * x[node, k]
-        for link in range(indptr[node], indptr[node + 1]):
-            other, strength = np.uintp(indices[link]), weight[link]
-            for k in range(width):
-                # Differences first, or slow modes would drown in rounding.
-                out[node, k] += strength * (x[node, k] - x[other, k])
+    def _mixes_fast(self) -> bool:
+        """Whether a random problem is solved without a move along a slow mode.
+
+        It holds about `1 / n` of each mode, so none can hide in a far smaller residual.
+        """
+        diagonal, size = self._diagonal, len(self._diagonal)
+        sources = np.sqrt(diagonal) * np.random.default_rng(0).standard_normal(size)
+        if not self._leak.any():
+            labels = self.equilibrium.components
+            excess = np.bincount(labels, sources) / np.bincount(labels, diagonal)
+            sources -= diagonal * excess[labels]
+        iterates = self._iterates(sources[:, None])
+        first = next(iterates).misfit
+        for _, misfit, direction, energy in iterates:
+            if not energy > _FAST_MIXING * (diagonal @ direction**2):
+                break
+            if misfit < 1e-6 / size * first:
+                return True
+        return False
 
 
-@kernel
-def _eliminate(
-    target: np.ndarray, weight: np.ndarray, size: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Remove the nodes, fewest links first. Overwrites its arguments.
-
-    Link e has the halves 2e and 2e + 1, each in the list of the node that the other
-    points to. Returns the order, and each node's total weight and neighbours' shares.
-    """
-    head, following = np.full(size + 1, -1, np.int32), np.empty_like(target)
-    degree = np.zeros(size + 1, np.int32)
-    for half in range(len(target)):
-        node = target[half ^ 1]
-        following[half], head[node] = head[node], half
-        degree[node] += target[half] < size
-    # A stack of nodes for each degree. A node is filed again whenever its degree falls
-    # below `filed`, and when it comes up with a higher one.
-    top, filed = np.full(size + 1, -1, np.int64), np.full(size + 1, size + 1, np.int32)
-    stacked = [(np.int64(0), 0) for _ in range(0)]
-
-    def file(node: int) -> int:
-        key = min(degree[node], size)
-        if key < filed[node]:
-            stacked.append((np.int64(node), top[key]))
-            top[key], filed[node] = len(stacked) - 1, key
-        return key
-
-    for node in range(size):
-        file(node)
-    order, totals = np.empty(size, np.int32), np.zeros(size)
-    starts = np.zeros(size + 1, np.int64)
-    others, shares = [np.int32(0) for _ in range(0)], [0.0 for _ in range(0)]
-    seen, halves = np.full(size + 1, -1, np.int32), np.empty(size + 1, np.int32)
-    sums = np.empty(size + 1)
-    done = lowest = 0
-    while done < size:
-        while top[lowest] < 0:
-            lowest += 1
-        node, top[lowest] = stacked[top[lowest]]
-        if filed[node] != lowest:
-            continue
-        if min(degree[node], size) > lowest:
-            filed[node] = size + 1
-            file(node)
-            continue
-        filed[node] = -1
-        count, half = 0, head[node]
-        while half >= 0:
-            other = target[half]
-            if weight[half // 2] > 0:
-                degree[other] -= 1
-                if seen[other] < 0:
-                    seen[other] = halves[count] = half
-                    count += 1
-                else:
-                    weight[seen[other] // 2] += weight[half // 2]
-                    weight[half // 2] = 0
-            half = following[half]
-        _sort_by_weight(halves, count, weight)
-        total = 0.0
-        for k in range(count):
-            total = sums[k] = total + weight[halves[k] // 2]
-        for k in range(count):
-            half = halves[k]
-            other, share = target[half], weight[half // 2] / total
-            others.append(other)
-            shares.append(share)
-            seen[other] = -1
-            # The link moves from this node to a heavier neighbour, drawn by weight.
-            rest = total - sums[k]
-            weight[half // 2] = share * rest
-            if weight[half // 2] > 0:
-                drawn = np.searchsorted(
-                    sums[:count], sums[k] + rest * rng.random(), "right"
-                )
-                new = target[half ^ 1] = target[halves[min(drawn, count - 1)]]
-                following[half], head[new] = head[new], half
-                degree[new] += other < size
-                degree[other] += new < size
-        for k in range(count):
-            if target[halves[k]] < size:
-                lowest = min(lowest, file(target[halves[k]]))
-        order[done], totals[done] = node, total
-        done += 1
-        starts[done] = len(others)
-    return order, totals, starts, np.array(others), np.array(shares)
+def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    return above / np.where(below > 0, below, np.inf)
 
 
 @kernel
-def _sort_by_weight(halves: np.ndarray, count: int, weight: np.ndarray) -> None:
-    """Shell's sort of the first `count`: most are few, and it allocates nothing."""
-    gap = 1
-    while 9 * gap < count:
-        gap = 3 * gap + 1
-    while gap:
-        for end in range(gap, count):
-            half, at = halves[end], end
-            while at >= gap and weight[halves[at - gap] // 2] > weight[half // 2]:
-                halves[at] = halves[at - gap]
-                at -= gap
-            halves[at] = half
-        gap //= 3
+def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    sums = np.zeros(a.shape[1])
+    for row in range(len(a)):
+        for k in range(a.shape[1]):
+            sums[k] += a[row, k] * b[row, k]
+    return sums
 
 
-@kernel
-def _substitute(
-    order: np.ndarray,
-    totals: np.ndarray,
-    starts: np.ndarray,
-    others: np.ndarray,
-    shares: np.ndarray,
-    x: np.ndarray,
-) -> None:
-    """Solve in place. The row after the nodes is the one that is held at zero."""
-    size, width = len(order), x.shape[1]
-    # A row of its own, which the compiler knows to overlap no other.
-    own = np.empty(width)
-    for turn in range(size):
-        node = np.uintp(order[turn])
-        for k in range(width):
-            own[k] = x[node, k]
-        for entry in range(starts[turn], starts[turn + 1]):
-            other, share = np.uintp(others[entry]), shares[entry]
-            for k in range(width):
-                x[other, k] += share * own[k]
-    x[size] = 0
-    for turn in range(size - 1, -1, -1):
-        node, scale = np.uintp(order[turn]), 1 / totals[turn] if totals[turn] else 0.0
-        for k in range(width):
-            own[k] = scale * x[node, k]
-        for entry in range(starts[turn], starts[turn + 1]):
-            other, share = np.uintp(others[entry]), shares[entry]
-            for k in range(width):
-                own[k] += share * x[other, k]
-        for k in range(width):
-            x[node, k] = own[k]
+@inner_kernel
+def _add(total: np.ndarray, factors: np.ndarray, columns: np.ndarray) -> None:
+    for row in range(len(total)):
+        for k in range(total.shape[1]):
+            total[row, k] += factors[k] * columns[row, k]

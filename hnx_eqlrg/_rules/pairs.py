@@ -14,6 +14,7 @@ from llvmlite import ir
 from numba import types
 from scipy import sparse
 
+from .._linalg.blocks import aligned_zeros
 from .._linalg.lanes import intrinsic, prefetch
 from .._runtime.interruption import Pool
 from .._runtime.jit import inner_kernel
@@ -123,11 +124,7 @@ def _twins_together(links: sparse.csr_array, nodes: np.ndarray) -> np.ndarray:
 def _in_blocks(points: np.ndarray) -> np.ndarray:
     """A copy with the shape (nodes, blocks, `_BLOCK`), filled up with zeros."""
     size, width = points.shape
-    shape = size, -(-width // _BLOCK), _BLOCK
-    memory = np.zeros(math.prod(shape) + 16, points.dtype)
-    # A block that straddles two cache lines costs double.
-    skip = -memory.ctypes.data % 64 // memory.itemsize
-    blocks = memory[skip : skip + math.prod(shape)].reshape(shape)
+    blocks = aligned_zeros(size, math.ceil(width / _BLOCK), _BLOCK, dtype=points.dtype)
     blocks.reshape(size, -1)[:, :width] = points
     return blocks
 

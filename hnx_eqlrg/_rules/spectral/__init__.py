@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..._core.coarsen import coarsen, partition_of
-from ..._core.network import Network, replaced, sides_of
+from ..._core.network import Network, replaced, sides_of, vertex_count
 from ..._errors import AccuracyError
 from ..._linalg.spectrum import symmetric_part
 from ..._options import RuleOptions, StepOptions, changed
@@ -31,10 +31,11 @@ def check(options: StepOptions) -> None:
 
 def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Merge the cheapest pairs, in rounds that each start from fresh modes."""
-    from ..pairs import Surcharge, cheapest_pairs
+    from ..pairs import cheapest_pairs
     from .embedding import embed
 
     merges, room = request.merges, np.array(request.room)
+    n_threads = options["n_threads"]
     if has_side_target(options):
         # Or the side whose merges are cheaper would reach its target first, and alone.
         sizes = np.bincount(sides_of(network), minlength=2).tolist()
@@ -46,14 +47,17 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     # More threads would change the rounding, and gain little on such thin matrices.
     with blas_threads(1):
         while True:
-            links, modes, walks, side, degree, inertia, share, positions = embed(
-                network, options["n_modes"]
-            )
-            walks = (math.sqrt(tuning.WALK_PRICE) * walks).astype(np.float32)
+            found = embed(network, options["n_modes"], room[1] == 0, n_threads)
             groups = cheapest_pairs(
-                *(links, side, modes, inertia, positions),
-                *(min(merges, per_round), room, options["n_threads"]),
-                Surcharge(degree, share, walks),
+                found.links,
+                sides_of(network),
+                found.modes,
+                found.inertia,
+                found.positions,
+                min(merges, per_round),
+                room,
+                n_threads,
+                found.surcharge,
             )
             if not (made := network.n_nodes - int(groups.max() + 1)):
                 raise AccuracyError(
@@ -71,6 +75,8 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
 def _neighbours_together(network: Network) -> tuple[Network, np.ndarray]:
     """The network in breadth-first order, for the cache, and each row's place in it."""
     size, adjacency = network.n_nodes, network.adjacency
+    if (vertex_count(network) or size) <= tuning.NODES_IN_CACHE:
+        return replaced(network, annotations=None), np.arange(size)
     hub = np.diff(adjacency.indptr).argmax()
     reached = breadth_first_order(adjacency, hub, return_predecessors=False)
     rank = size + np.arange(size)

@@ -7,8 +7,11 @@ from scipy import sparse
 
 from ..._core.arrays import entry_rows, rounded, without_diagonal
 from ..._core.network import Network, replaced, sides_of
+from ..._linalg.blocks import Slabs, aligned_zeros, outflow
 from ..._linalg.spectrum import slow_modes
+from ..pairs import Surcharge
 from . import tuning
+from .vertices import VertexGraph, is_worth_eliminating
 
 # Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
 _BITS = 23
@@ -19,69 +22,84 @@ class Embedding(NamedTuple):
 
     # Without self-loops.
     links: sparse.csr_array
-    # By node: each mode's `u / √λ`, and where the random walks end, as a unit vector.
+    # By node: each mode's `u / √λ`.
     modes: np.ndarray
-    walks: np.ndarray
-    side: np.ndarray
-    degree: np.ndarray
     # The mass times the mean eigenvalue, which has the unit of a degree.
     inertia: np.ndarray
-    # The node's part of the mass of its side.
-    share: np.ndarray
     # The node's position along each of a few directions.
     positions: np.ndarray
+    surcharge: Surcharge
 
 
-def embed(network: Network, n_modes: int) -> Embedding:
+def embed(
+    network: Network, n_modes: int, only_vertices: bool, n_threads: int | None
+) -> Embedding:
+    """With `only_vertices`, the hyperedges may be left without coordinates."""
     # The seed is fixed: these numbers are part of the rule, not the user's randomness.
     rng = np.random.default_rng(0)
     network = _without_ties(network, rng)
-    links, mass = without_diagonal(network.adjacency), network.mass
-    side, degree = sides_of(network), links.sum(axis=1)
-    rates, vectors = slow_modes(network, n_modes, tuning.MODE_TOLERANCE)
-    modes = vectors / np.sqrt(mass[:, None] * rates)
-    # A Jacobi sweep leaves an exact mode as it is, and makes twins agree in any other.
-    modes = (links @ modes + mass[:, None] * rates * modes) / _positive(degree)[:, None]
-    walks = _walks(network, rng)
-    positions = [
-        points @ rng.standard_normal((points.shape[1], count))
-        for count, points in [
-            (tuning.MODE_DIRECTIONS, modes),
-            (tuning.WALK_DIRECTIONS, walks),
-        ]
-    ]
+    links, mass, side = (
+        without_diagonal(network.adjacency),
+        network.mass,
+        sides_of(network),
+    )
+    if only_vertices and is_worth_eliminating(network):
+        graph = VertexGraph(network)
+        _, shapes = _modes(graph.network, n_modes, n_threads)
+        rates, modes = graph.true_modes(shapes)
+        walks = _walks(graph.network, False, rng, n_threads)
+    else:
+        rates, modes = _modes(network, n_modes, n_threads)
+        walks = _walks(network, not network.is_hypergraph, rng, n_threads)
+    directions = rng.standard_normal((len(rates), tuning.MODE_DIRECTIONS))
     return Embedding(
         links,
-        np.ascontiguousarray(modes),
-        walks,
-        side,
-        degree,
+        modes,
         rates.mean() * mass,
-        mass / np.bincount(side, mass)[side],
-        np.hstack(positions),
+        np.hstack([modes @ directions, walks[:, : tuning.WALK_DIRECTIONS]]),
+        Surcharge(links.sum(axis=1), mass / np.bincount(side, mass)[side], walks),
     )
 
 
-def _walks(network: Network, rng: np.random.Generator) -> np.ndarray:
+def _modes(
+    network: Network, count: int, n_threads: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The slowest eigenvalues, and their modes' `u / √λ` as columns."""
+    links, mass = without_diagonal(network.adjacency), network.mass[:, None]
+    rates, vectors = slow_modes(network, count, tuning.MODE_TOLERANCE)
+    modes = vectors / np.sqrt(mass * rates)
+    # A Jacobi sweep leaves an exact mode as it is, and makes twins agree in any other.
+    flows = outflow(links, np.zeros(len(mass)), modes, np.empty(modes.shape))
+    modes -= (flows - mass * rates * modes) / _positive(links.sum(axis=1))[:, None]
+    return rates, modes
+
+
+def _walks(
+    network: Network, is_lazy: bool, rng: np.random.Generator, n_threads: int | None
+) -> np.ndarray:
     """Random values, averaged over where a short walk from each node ends.
 
     Self-loops hold a walk back, so it lasts about as long at every level.
     """
-    side, volume = sides_of(network), _positive(network.connectivity)
-    hop = network.adjacency.copy()
-    hop.data /= volume[entry_rows(hop)]
-    if not network.is_hypergraph:
-        stay = sparse.eye_array(network.n_nodes, format="csr")
-        hop = tuning.LAZINESS * stay + (1 - tuning.LAZINESS) * hop
-    values = rng.random((network.n_nodes, tuning.WALKS)) - 0.5
-    values /= np.sqrt(volume)[:, None]
-    # In a hypergraph, a hop to a neighbour crosses two incidences.
-    for _ in range(tuning.WALK_HOPS * (1 + network.is_hypergraph)):
-        values = hop @ values
+    side, volume = sides_of(network), _positive(network.adjacency.sum(axis=1))
+    pace = ((1 - tuning.LAZINESS if is_lazy else 1) / volume)[:, None]
+    values, flows = aligned_zeros(2, network.n_nodes, tuning.WALKS)
+    values[:] = (rng.random(values.shape) - 0.5) / np.sqrt(volume)[:, None]
+    no_leak = np.zeros(network.n_nodes)
+
+    def hop(rows: slice, before: np.ndarray, after: np.ndarray) -> None:
+        outflow(network.adjacency, no_leak, before, after, rows)
+        after[rows] = before[rows] - pace[rows] * after[rows]
+
+    with Slabs(network.adjacency, n_threads) as slabs:
+        # In a hypergraph, a hop to a neighbour crosses two incidences.
+        for _ in range(tuning.WALK_HOPS * (1 + network.is_hypergraph)):
+            slabs.map(hop, values, flows)
+            values, flows = flows, values
     weights = (np.arange(side[-1] + 1)[:, None] == side) * volume
     values -= (weights @ values / weights.sum(axis=1)[:, None])[side]
-    lengths = np.sqrt(np.einsum("nk,nk->n", values, values))
-    return values / _positive(lengths)[:, None]
+    lengths = np.sqrt(np.einsum("nk,nk->n", values, values) / tuning.WALK_PRICE)
+    return (values / _positive(lengths)[:, None]).astype(np.float32)
 
 
 def _without_ties(network: Network, rng: np.random.Generator) -> Network:

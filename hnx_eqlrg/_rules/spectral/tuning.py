@@ -31,6 +31,16 @@ WALK_PRICE = 10.0
 MODE_DIRECTIONS = 3
 WALK_DIRECTIONS = 1
 
+# Where only vertices merge, the hyperedges are eliminated if they outnumber them, and
+# if that takes at most this many products and leaves this many links per incidence.
+ELIMINATION_WORK = 100
+ELIMINATION_LINKS = 8
+# A hyperedge stays if its cardinality per mass is below this part of the average.
+SLOW_HYPEREDGE = 0.75
+
+# More nodes than this are put in an order that keeps neighbours close in memory.
+NODES_IN_CACHE = 20_000
+
 # The relative disturbance that breaks ties: its square must stand well above rounding,
 # and adds that much of a typical merge's cost to every other.
 JITTER = 1e-3
