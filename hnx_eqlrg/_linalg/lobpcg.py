@@ -52,11 +52,12 @@ def slowest(
         images[rows] -= best[rows] * mass[rows] * rates
         fresh[rows] = images[rows]
 
-    np.random.default_rng(0).random(out=moves[:size])
-    moves[:size] -= 0.5
-    moves[:size] /= np.sqrt(mass[:size])
-    equilibrium.remove(moves[:size])
-    np.multiply(moves, mass, out=fresh)
+    # The plain block makes up for any rank that the preconditioned one loses.
+    rng = np.random.default_rng(0)
+    for start in (moves[:size], fresh[:size]):
+        start[:] = (rng.random(start.shape) - 0.5) / np.sqrt(mass[:size])
+        equilibrium.remove(start)
+    fresh *= mass
     equilibrium.remove(solver.precondition(fresh)[:size])
     stale = [1, 2]
     with slabs:
