@@ -111,6 +111,10 @@ UNIT = [("1", "2", 1), ("2", "3", 1)]
 NUMBERED = [(1, 2, 0.5), (2, 3, 2)]
 MARKET = "%%MatrixMarket matrix "
 GEXF = '<gexf><graph defaultedgetype="directed">{}</graph></gexf>'
+GML_PATH = (
+    "node [id 1] node [id 2] node [id 3] edge [source 1 target 2] "
+    "edge [source 2 target 3"
+)
 
 
 DIALECTS = [
@@ -153,6 +157,39 @@ DIALECTS = [
         "a.mtx",
         MARKET + "coordinate real symmetric\n% 9 9 9\n3 3 2\n2 1 .5\n3 2 2\n",
         graph(NUMBERED),
+    ),
+    (
+        "a.mtx",
+        MARKET + "coordinate real symmetric\n3 3 4\n2 1 .5\n1 2 .5\n3 2 2\n2 3 2\n",
+        graph(NUMBERED),
+    ),
+    (
+        "a.net",
+        '*Network "x"\n*Description "y"\nmore\n'
+        "*Vertices 3\n/* c */\n*Links\n1 2 .5\n2 3 2\n",
+        graph(NUMBERED),
+    ),
+    ("a.net", '*Vertices\n1 "p"\n2 "q"\n*Edges\n1 2\n', nx.Graph(["pq"])),
+    ("a.net", "*Edges\n1 2 .5\n2 3 2\n", graph(NUMBERED)),
+    ("a.net", '*Nodes 2 % from 0\n0 "p"\n1 "q"\n*Arcs\n1 0\n', nx.DiGraph(["qp"])),
+    ("a.net", "*Vertices 3\n*Edges\n0 1\n1 2\n", nx.path_graph(3)),
+    ("a.net", "*Vertices 3\n*Bipartite 3\n1 3\n2 3\n", {3: [1, 2]}),
+    ("a.txt", "# links\n*Bipartite 3\n1 3 2\n3 2\n", {3: {1: 2, 2: 1}}),
+    ("a.gml", "graph [ directed false " + GML_PATH + " ] ]", nx.path_graph([1, 2, 3])),
+    (
+        "a.gml",
+        "graph [ directed 1 " + GML_PATH + " directed 0 ] ]",
+        nx.DiGraph([(1, 2), (2, 3), (3, 2)]),
+    ),
+    (
+        "a.gexf",
+        GEXF.format(
+            '<attributes class="edge"><attribute id="weight" type="float"/>'
+            '</attributes><edge source="1" target="2"><attvalues>'
+            '<attvalue for="weight" value="2" start="1"/>'
+            '<attvalue for="weight" value="3" start="2"/></attvalues></edge>'
+        ),
+        graph([("1", "2", 5)], nx.DiGraph),
     ),
     ("a.graph", "% note\n3 1\n\n3\n2\n", graph([(2, 3, 1)], isolated=[1])),
     ("a.graph", "3 1\n2\n1\n", graph([(1, 2, 1)], isolated=[3])),
@@ -259,6 +296,9 @@ def test_dialects(read, name, text, expected):
         ("a.net", "*Vertices 3 2\n*Edges\n1 2\n", "within one"),
         ("a.net", "*Vertices 2\n*Edges\n1\n", "Line 3"),
         ("a.net", "*Vertices 2\n*Edges\n*Vertices 2\n", "2 networks"),
+        ("a.net", "*Vertices 2\n*Edges\n0 2\n", "Line 3 has 0"),
+        ("a.net", "*Edges\n1 1e15\n", "max_bytes"),
+        ("a.net", "% nothing\n", "0 networks"),
         ("a.gml", "graph [" + "a [" * 200, "nested beyond"),
         ("a.gml", "graph [ node [ id 1 ]", "cut short"),
         ("a.gml", "graph [ node [ id 1 ] edge [ source 1 ] ]", "target None"),
@@ -454,3 +494,75 @@ def test_damaged_files_are_read_or_refused_clearly(read, seed):
                     refusals.append((name, str(error)))
     assert refusals
     assert all(name in message for name, message in refusals)
+
+
+def test_fourth_column_is_the_time(read):
+    network = read("a.edges", "a b 2 1999\nb c 3\n")
+    assert network._annotations.links == {(0, 1): {"time": "1999"}}
+
+
+def test_matrix_that_is_symmetric_up_to_rounding_counts_once(read):
+    text = MARKET + "coordinate real symmetric\n2 2 2\n2 1 .3\n1 2 .3000001\n"
+    assert read("a.mtx", text).adjacency.data == pytest.approx([0.3, 0.3])
+
+
+def test_partition_of_one_mode(read):
+    text = "*Vertices 3 2\n*Edges\n1 3\n2 3\n*Partition side\n*Vertices 2\n1\n2\n"
+    network = read("a.paj", text + "*Vector size\n*Vertices 1\n.5\n")
+    assert_same(network, {3: [1, 2]})
+    assert properties(network) == {1: {"side": 1}, 2: {"side": 2}, 3: {"size": 0.5}}
+    with pytest.warns(UserWarning, match="'side' has 4 values for 3 vertices"):
+        assert not properties(read("a.paj", text + "3\n4\n"))
+    with pytest.warns(UserWarning, match="fits both modes"):
+        read("a.paj", text.replace("3 2", "4 2"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "a.paj",
+            "*Network a\n*Vertices 2\n*Edges\n1 2\n*Network b\n*Vertices 3\n*Edges\n"
+            "1 3\n*Partition club\n*Vertices 2\n1\n2\n",
+        ),
+        (
+            "a.gml",
+            'graph [ name "a" node [id 1] node [id 2] ] '
+            'graph [ label "b" node [id 1] node [id 2] node [id 3] ]',
+        ),
+        (
+            "a.graphml",
+            '<graphml><graph id="a"><edge source="1" target="2"/></graph><graph id="b">'
+            '<node id="2"/><edge source="1" target="3"/></graph></graphml>',
+        ),
+    ],
+)
+def test_one_of_several_networks_is_chosen(read, name, text):
+    sizes = [read(name, text, network=k).n_nodes for k in ("a", "b", 0, 1, "1")]
+    assert sizes == [2, 3, 2, 3, 3]
+    for wrong in (None, "c", 2):
+        with pytest.raises(ValueError, match=r"network.*0 \('a'\), 1 \('b'\)"):
+            read(name, text, network=wrong)
+    with pytest.raises(ValueError, match="network must be at least 0"):
+        read(name, text, network=-1)
+
+
+def test_gephis_null_is_no_value(read):
+    text = GEXF.format(
+        '<attributes class="node"><attribute id="a" type="double"/>'
+        '<attribute id="b" type="integer"/></attributes><node id="p"><attvalues>'
+        '<attvalue for="a" value="null"/><attvalue for="b" value="2.0"/></attvalues>'
+        '</node><edge source="p" target="q" weight="null"/>'
+    )
+    network = read("a.gexf", text)
+    assert_same(network, nx.DiGraph(["pq"]))
+    assert properties(network) == {"p": {"b": 2}}
+
+
+def test_coarse_hypergraph_without_its_weights_says_so(read, tmp_path):
+    eq.write(eq.renormalize(eq.generators.ba_hypergraph(9)), tmp_path / "a.json")
+    document = json.loads((tmp_path / "a.json").read_text())
+    for incidence in document["incidences"]:
+        del incidence["weight"]
+    with pytest.warns(UserWarning, match="lost its weights"):
+        read("b.json", json.dumps(document))

@@ -88,3 +88,13 @@ def test_rows_that_name_no_node_are_counted(joined):
 def test_bad_table_names_the_cause(joined, text, message):
     with pytest.raises(ValueError, match=f"nodes.csv: .*{message}"):
         joined(text)
+
+
+def test_accent_matches_in_either_unicode_form(joined):
+    net = nx.Graph([("Zoë", "Bo")])
+    assert joined("id,x\nZoe\u0308,1\n", net) == {"Zoë": {"x": 1}}
+
+
+def test_slip_among_numbers_is_named(joined):
+    with pytest.warns(UserWarning, match=r"'x' is read as text.*line 3 has '2O'"):
+        assert joined("id,x\n0,1\n1,2O\n2,3\n", nx.path_graph(3))[0] == {"x": "1"}

@@ -1,5 +1,6 @@
 """Tables and lists, as people really save them."""
 
+import csv
 import gzip
 import io
 
@@ -11,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hnx_eqlrg as eq
+from hnx_eqlrg._io.parsing.delimited import first_rows, read_grid
 
 from .networks import assert_same
 
@@ -431,3 +433,157 @@ def test_cell_that_is_not_split_says_so(read):
         read("source,target\na,b;c\n", split=";")
     with pytest.raises(ValueError, match="split does not apply to the pajek"):
         read("*Vertices 1\n", "a.net", split=";")
+
+
+@settings(max_examples=150, derandomize=True)
+@given(
+    st.lists(
+        st.lists(st.text('a1 ",;#\t\r\né', max_size=4), min_size=1, max_size=4),
+        max_size=6,
+    ),
+    st.sampled_from(",;\t "),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+)
+def test_cells_and_lines_are_those_that_the_csv_module_wrote(rows, delimiter, end):
+    text, expected = "", []
+    for cells in rows:
+        text += f'# a "comment{end}'
+        if any(cells):
+            expected.append((len(text.splitlines()) + 1, cells))
+        line = io.StringIO()
+        csv.writer(
+            line, delimiter=delimiter, quoting=csv.QUOTE_ALL, lineterminator=end
+        ).writerow(cells)
+        text += line.getvalue()
+    found = read_grid(text, delimiter, None)
+    assert [(row.line, row.cells) for row in found] == expected
+    for k in range(5):
+        column = ["".join(cells[k : k + 1]) for _, cells in expected]
+        assert found.column(k).tolist() == column
+
+
+def test_first_rows_reach_past_a_long_quoted_cell():
+    text = 'a,"' + "x\n" * 20_000 + '"\n' + "b,c\n" * 50_000
+    assert [row.line for row in first_rows(text, ",", None, 3)] == [1, 20_002, 20_003]
+
+
+@pytest.mark.parametrize("name", ["long.csv", "long.edges"])
+def test_long_table_is_read_as_pandas_reads_it(read, name):
+    links = [(k * 7 % 901, k * k % 899, (k % 13 + 1) / 7) for k in range(5000)]
+    table = pd.DataFrame(links, columns=["source", "target", "weight"])
+    text = table.to_csv(index=False, header=name == "long.csv")
+    assert_same(read(text, name), table.astype({"source": str, "target": str}))
+    last = 5001 + (name == "long.csv")
+    with pytest.raises(ValueError, match=f"line {last} is '1_0'"):
+        read(text + "a,b,1_0\n", name)
+
+
+TRIANGLE = nx.Graph([("p", "q", {"weight": 1}), ("p", "r", {"weight": 2})])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,p,q,r,\np,0,1,2,\nq,1,0,0,\nr,2,0,0,\n",
+        "name,r,q,p\np,2,1,\nq,,,1\nr,,,2\n",
+        "r,q,p,name\n2,1,0,p\n0,0,1,q\n0,0,2,r\n",
+        "r,q,p,\n2,1,0,p\n0,0,1,q\n0,0,2,r\n",
+        "Details,Values,,\n,p,q,r\np,0,1,2\nq,1,0,0\nr,2,0,0\n",
+        ",Title\n,Subtitle\n,,p,q,r\n,p,0,1,2\n,q,1,0,0\n,r,2,0,0\n",
+        ",p,q,r\np,NA,1,2\nq,1,-,0\nr,2,0,X\n",
+        ",p,q,r,note\np,0,1,2,checked\nq,1,0,0,\nr,2,0,0,new\n",
+        "sep=|\n|p|q|r\np|0|1|2\nq|1|0|0\nr|2|0|0\n",
+    ],
+)
+def test_matrix_of_a_graph_however_it_is_laid_out(read, text):
+    assert_same(read(text), TRIANGLE)
+
+
+def test_text_beside_a_matrix_becomes_properties(read):
+    found = read("plant,family,p,q,r\nb,rose,0,3,0\na,,1.5,0,2\n")
+    assert_same(found, {"p": {"a": 1.5}, "q": {"b": 3}, "r": {"a": 2}})
+    assert found._annotations.nodes == {1: {"family": "rose"}}
+    with pytest.raises(ValueError, match="format='matrix'"):
+        read("paper,year,author\n1,0,ann\n2,1,bob\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",p,q,r\np,0,0.3000001,0\nq,0.3,0,0.7\nr,0,0.7,0\n",
+        "source,target,weight\np,q,0.30000000000000004\nq,p,0.3\nq,r,0.7\nr,q,0.7\n",
+    ],
+)
+def test_rounding_is_no_direction(read, text):
+    found = eq.to_networkx(read(text))
+    assert not found.is_directed()
+    assert [w for *_, w in found.edges(data="weight")] == pytest.approx([0.3, 0.7])
+
+
+@pytest.mark.parametrize(
+    ("columns", "names"),
+    [
+        ("Ann.Lee,Bo,Cy", ["Ann Lee", "Bo", "Cy"]),
+        ("X1,X2,X3", ["1", "2", "3"]),
+        ("P,Q,R", ["p", "q", "r"]),
+    ],
+)
+def test_names_that_are_spelt_differently_still_make_a_graph(read, columns, names):
+    text = f",{columns}\n" + "{},0,1,2\n{},1,0,0\n{},2,0,0\n".format(*names)
+    with pytest.warns(UserWarning, match=f"row {names[0]!r} and the column"):
+        found = read(text)
+    assert_same(found, nx.relabel_nodes(TRIANGLE, dict(zip("pqr", names, strict=True))))
+
+
+@pytest.mark.parametrize(
+    ("text", "rows", "columns"),
+    [
+        (",Anne,q,r\nAnn,0,1,2\nq,5,0,0\nr,2,0,0\n", "'Ann'", "'Anne'"),
+        (",q,r\np,1,2\nq,0,1\nr,1,0\n", "'p'", ""),
+        (",V1,V2,V3\np,0,1,2\nq,1,0,0\nr,2,0,0\n", "'p'.*", "'V1'.*"),
+    ],
+)
+def test_names_that_differ_are_named(read, text, rows, columns):
+    with pytest.warns(UserWarning, match=rf"rows have \[{rows}\].*have \[{columns}\]"):
+        assert read(text).is_hypergraph
+
+
+def test_vertices_and_hyperedges_may_differ_in_case_alone(read):
+    assert_same(read(",A,B\na,1,1\nb,0,1\n"), {"A": ["a"], "B": ["a", "b"]})
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        ("ZOË", "'ZOË' and 'Zoë' differ only in letter case"),
+        ("Zoe\u0308", r"'Zoe\\u0308' and 'Zo\\xeb' differ only in Unicode form"),
+    ],
+)
+def test_ids_that_are_nearly_the_same_stay_apart_with_a_warning(read, other, message):
+    with pytest.warns(UserWarning, match=message):
+        assert read(f"source,target\nZoë,Bo\n{other},Bo\n").n_nodes == 3
+    with pytest.warns(UserWarning, match=message):
+        assert read(f"Zoë Bo Cy\n{other} Bo\n", "a.txt").n_nodes == 6
+
+
+def test_undirected_row_among_arcs_goes_both_ways(read):
+    found = read("Source,Target,Type\np,q,Directed\nq,r,Undirected\n")
+    assert_same(found, nx.DiGraph(["pq", "qr", "rq"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("a.csv", "source,target\na,b\n", nx.DiGraph),
+        ("a.csv", "source,target,type\na,b,Undirected\n", nx.Graph),
+        ("a.txt", "a b\n", nx.DiGraph),
+        ("a.txt", "% sym unweighted\na b\n", nx.Graph),
+        ("a.txt", "# Undirected graph\na b\n", nx.Graph),
+    ],
+)
+def test_keep_direction_gives_one_unless_the_file_says_otherwise(
+    read, name, text, kind
+):
+    found = read(text, name, keep_direction=True)
+    assert found.directed == (kind is nx.DiGraph)
+    assert_same(found, kind(["ab"]))

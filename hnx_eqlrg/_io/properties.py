@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,12 +19,10 @@ from .formats.tables import SAMPLE, too_many_cells, with_and_without_comment
 from .parsing.delimited import delimiters_of, first_rows, read_grid
 from .parsing.grid import Grid, Row
 from .parsing.headers import first_full_row
-from .parsing.numerals import parse_numbers, parse_weights, usual_decimal
+from .parsing.numerals import MISSING, parse_numbers, parse_weights, usual_decimal
 from .parsing.source import Source
 from .parsing.streams import MAX_BYTES, check_size, plain_name
 
-# What R, pandas and spreadsheets write in a column of numbers for none.
-_MISSING = ("", "na", "n/a", "nan", "null", "none", "-")
 # A number that starts with 0 is a code, such as a postcode.
 _CODE = re.compile(r"0\d")
 _HYPEREDGE_ID = re.compile("(hyper)?edge(s|id)?")
@@ -72,9 +71,7 @@ def with_properties(
         sheet=sheet,
         max_bytes=max_bytes,
     )
-    sides: _Sides = {}, {}
-    for row, side in enumerate(sides_of(network).tolist()):
-        sides[side][str(network.ids[row])] = row
+    sides = _sides(network)
     with naming(source.path):
         is_workbook = plain_name(source.path).endswith(".xlsx")
         reader = _from_workbook if is_workbook else _from_text
@@ -83,6 +80,16 @@ def with_properties(
     own = annotations_of(network)
     nodes = {row: own.nodes.get(row, {}) | new for row, new in found.items() if new}
     return replaced(network, annotations=replace(own, nodes=own.nodes | nodes))
+
+
+def _sides(network: Network) -> _Sides:
+    sides: _Sides = {}, {}
+    for row, side in enumerate(sides_of(network).tolist()):
+        uid = str(network.ids[row])
+        sides[side][uid] = row
+        for form in ("NFC", "NFD"):  # Systems differ in how they store an accent.
+            sides[side].setdefault(unicodedata.normalize(form, uid), row)
+    return sides
 
 
 def _from_text(
@@ -221,10 +228,18 @@ def _values(
 ) -> list[Any]:
     """A column as numbers if all its cells are, and else as text. None is no value."""
     cells = grid.column(position).tolist()
-    rows = [k for k, cell in enumerate(cells) if cell.lower() not in _MISSING]
+    rows = [k for k, cell in enumerate(cells) if cell and cell.lower() not in MISSING]
     filled = [cells[k] for k in rows]
-    is_numeric = any(np.isfinite(parse_numbers(filled, mark)).all() for mark in ".,")
-    if not filled or not is_numeric or any(map(_CODE.match, filled)):
+    words = min(
+        (~np.isfinite(parse_numbers(filled, mark)) for mark in ".,"), key=np.sum
+    )
+    if 0 < words.sum() < len(filled) / 2:
+        at = rows[np.argmax(words)]
+        warn(
+            f"The column {name!r} is read as text, since line {grid.lines[at]} has "
+            f"{cells[at]!r} among its numbers."
+        )
+    if not filled or words.any() or any(map(_CODE.match, filled)):
         return [cell or None for cell in cells]
     if all(re.fullmatch(r"[+-]?\d+", cell) for cell in filled):
         numbers = list(map(int, filled))

@@ -249,7 +249,7 @@ def _weights(
             "hyperedge, pass format='list'."
         )
     cells = grid.column(column)
-    cells[~cells.astype(bool)] = "1"
+    cells[~grid.has(column)] = "1"
     weights = parse_weights(
         cells.tolist(),
         source.decimal,

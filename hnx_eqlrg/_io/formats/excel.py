@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ..._core.network import Network
+from ..parsing.crosstab import as_crosstab
 from ..parsing.delimited import COMMENT
 from ..parsing.grid import Grid, Row
 from ..parsing.headers import Header, find_header, find_members_header, no_header
@@ -37,7 +38,7 @@ def read(source: Source) -> Network:
     rows, header = sheets[found[0]], headers.get(found[0])
     if header is None:
         refuse_errors(rows)
-        return matrix.from_rows(rows, source, ".")
+        return matrix.from_crosstab(as_crosstab(rows), source, ".")
     refuse_errors([row for row in rows if row.line > header.line])
     return from_grid(Grid.from_rows(rows), header, source, ".")
 

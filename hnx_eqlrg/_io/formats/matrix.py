@@ -1,6 +1,5 @@
 """Matrices, and tables of numbers with names in the first row and column."""
 
-import itertools
 import re
 from collections.abc import Hashable, Iterable
 
@@ -9,8 +8,15 @@ from scipy import sparse
 
 from ..._core.arrays import without_diagonal
 from ..._core.matrices import asymmetry, warn_of_totals
-from ..._core.network import Network, with_unit_weights
+from ..._core.network import (
+    Annotations,
+    Network,
+    replaced,
+    vertex_count,
+    with_unit_weights,
+)
 from ..._errors import warn
+from ..parsing.crosstab import BLANKS, Crosstab, as_crosstab
 from ..parsing.delimited import delimiters_of, first_rows, read_grid
 from ..parsing.grid import Row
 from ..parsing.numerals import is_number, parse_weights, usual_decimal
@@ -19,6 +25,7 @@ from ..parsing.streams import folded
 
 # How many rows are looked at to tell a matrix from other tables.
 _SAMPLE = 200
+_ZEROS = {"0", "0.0", "0,0"}
 
 
 def from_matrix(
@@ -47,12 +54,13 @@ def read(source: Source) -> Network:
             "A labelled matrix has names in its first row and column, and a number in "
             "every other cell of rows that are equally long."
         )
-    rows = list(read_grid(delimiters_of(source)[0], delimiter, source.comments))
+    text, _ = delimiters_of(source)
+    table = as_crosstab(list(read_grid(text, delimiter, source.comments)))
     # Unlike a worksheet, text has a delimiter for every empty cell.
-    _, columns, body = _parts(rows)
-    if short := next((row for row in body if len(row.cells) <= len(columns)), None):
-        raise _misfit(short, columns)
-    return from_rows(rows, source, usual_decimal(delimiter))
+    for row in table.body:
+        if len(row.cells) <= len(table.columns):
+            raise _misfit(row, table.columns)
+    return from_crosstab(table, source, usual_decimal(delimiter))
 
 
 def delimiter_of(source: Source) -> str | None:
@@ -65,17 +73,20 @@ def delimiter_of(source: Source) -> str | None:
     return None
 
 
-def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
+def is_matrix(rows: list[Row], *, stated: bool = False) -> bool:
     """Unless it is `stated`, a table that could be a list of links is no matrix."""
-    corner, columns, body = _parts(itertools.islice(rows, _SAMPLE))
+    table = as_crosstab(rows[:_SAMPLE])
+    corner, columns, body, names = table.corner, table.columns, table.body, table.names
     cells = {cell for row in body for cell in row.cells[1:]}
     filled = [cell for cell in cells if cell]
     if not filled or not all(columns) or len(columns) < (1 if stated else 2):
         return False
     if stated:
         return True
-    names = [row.cells[0] for row in body]
-    if 2 * sum(map(is_number, filled)) <= len(filled):
+    written = [cell for cell in filled if cell.lower() not in BLANKS]
+    if 2 * sum(map(is_number, written)) <= len(written):
+        return False
+    if table.is_rearranged and not (_is_graph(table) or _is_sparse(table)):
         return False
     width = len(columns) + 1
     even = len(body) > 1 and all(
@@ -86,23 +97,58 @@ def is_matrix(rows: Iterable[Row], *, stated: bool = False) -> bool:
     if not corner:
         # pandas and R number the rows of any table so.
         counted = names[0] in ("0", "1") and all(map(str.isdecimal, names))
-        return not counted or len(columns) > 4 or all(map(is_number, columns))
+        return (
+            not counted
+            or len(columns) > 4
+            or all(map(is_number, columns))
+            or _is_graph(table)
+        )
     if not even or is_number(corner) or len(set(names)) < len(names):
         return False
-    return list(map(_plain, names)) == list(map(_plain, columns[: len(names)])) or (
-        not any(map(is_number, names)) and bool(cells & {"0", "0.0", "0,0"})
-    )
+    return _is_graph(table) or (not any(map(is_number, names)) and bool(cells & _ZEROS))
 
 
-def from_rows(rows: Iterable[Row], source: Source, decimal: str) -> Network:
+def _is_graph(table: Crosstab) -> bool:
+    """Whether the rows, which may be only the first ones, have the columns' names."""
+    return set(map(_plain, table.names)) <= set(map(_plain, table.columns))
+
+
+def _is_sparse(table: Crosstab) -> bool:
+    """A table of measurements seldom has zeros in several of its columns."""
+    cells = (enumerate(row.cells[1:]) for row in table.body)
+    with_zeros = {k for row in cells for k, cell in row if cell in _ZEROS}
+    return len(table.columns) > 2 and len(with_zeros) > 1
+
+
+def from_crosstab(table: Crosstab, source: Source, decimal: str) -> Network:
     """A graph if rows and columns have the same names; else rows are vertices."""
-    _, columns, body = _parts(rows)
+    names, columns = table.names, table.columns
+    matrix = _numbers(table, source, decimal)
+    warn_of_totals(matrix, names, columns)
+    order = _matching_columns(matrix, names, columns)
+    if order is None:
+        _warn_of_near_graph(matrix, names, columns)
+        network = from_matrix(matrix, names, columns, source)
+    else:
+        network = from_matrix(matrix[:, order], names, None, source)
+    notes = dict(zip(names, table.notes, strict=True))
+    ids = network.ids[: vertex_count(network)].tolist()
+    nodes = {row: notes[uid] for row, uid in enumerate(ids) if notes[uid]}
+    return replaced(network, annotations=Annotations(nodes=nodes))
+
+
+def _numbers(table: Crosstab, source: Source, decimal: str) -> sparse.csr_array:
+    columns, body = table.columns, table.body
     places, cells = [], []
     for position, row in enumerate(body):
-        if not row.cells[0] or any(row.cells[len(columns) + 1 :]):
+        name, *own = row.cells
+        if not name or any(own[len(columns) :]):
             raise _misfit(row, columns)
-        for column, cell in enumerate(row.cells[1:]):
-            if cell and cell != "0":
+        for column, cell in enumerate(own):
+            if cell in ("", "0"):
+                continue
+            # People strike out the diagonal.
+            if not (cell.lower() in BLANKS and _plain(name) == _plain(columns[column])):
                 places.append((position, column))
                 cells.append(cell)
     values = parse_weights(
@@ -115,15 +161,8 @@ def from_rows(rows: Iterable[Row], source: Source, decimal: str) -> Network:
         signed=not source.weighted,
         fix="Correct it, or empty it for no link.",
     )
-    names = [row.cells[0] for row in body]
     at = np.array(places, dtype=np.int64).reshape(-1, 2).T
-    matrix = sparse.csr_array((abs(values), tuple(at)), (len(names), len(columns)))
-    warn_of_totals(matrix, names, columns)
-    order = _matching_columns(matrix, names, columns)
-    if order is None:
-        _warn_of_near_graph(matrix, names, columns)
-        return from_matrix(matrix, names, columns, source)
-    return from_matrix(matrix[:, order], names, None, source)
+    return sparse.csr_array((abs(values), tuple(at)), (len(body), len(columns)))
 
 
 def _matching_columns(
@@ -184,21 +223,3 @@ def _misfit(row: Row, columns: list[str]) -> ValueError:
         f"Line {row.line} needs a name and a cell for each of the {len(columns)} "
         f"columns of the matrix, but has {row.cells[:8]}. Correct it, or remove it."
     )
-
-
-def _parts(rows: Iterable[Row]) -> tuple[str | None, list[str], list[Row]]:
-    """The corner cell if there is one, the names of the columns, and the other rows."""
-    # A title is one cell, and the matrix may start in any column.
-    table = list(itertools.dropwhile(lambda row: not any(row.cells[1:]), rows))
-    margin = min(
-        (next(k for k, c in enumerate(r.cells) if c) for r in table), default=0
-    )
-    if margin:
-        table = [Row(row.line, row.cells[margin:]) for row in table]
-    header, *body = table or [Row(0, [""])]
-    names = list(header.cells)
-    while len(names) > 1 and not names[-1]:
-        names.pop()
-    if names[0] and body and all(any(row.cells[len(names) :]) for row in body):
-        return None, names, body
-    return names[0], names[1:], body

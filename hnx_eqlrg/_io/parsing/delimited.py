@@ -15,10 +15,12 @@ DELIMITERS = ",;\t|"
 
 # A spreadsheet runs these as formulas. An apostrophe in front keeps them text.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_GUARD = re.compile(r"'(?:\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^[\s#%{\ufeff]|^//|\s$')
 COMMENT = re.compile(r"[ \t]*#(?:[\s#]|$)")
 _LEADING_COMMENTS = re.compile(r"(?:\s*+[#%][^\r\n]*+)*+")
 _LINE_END = re.compile(r"\r\n?|\n")
+_SPACES = set(filter(str.isspace, map(chr, range(0x3001))))
 # Stands for a quoted cell while the rest is split. `decode` refuses text that has it.
 _QUOTED = "\0"
 
@@ -98,13 +100,17 @@ def _split(
         bare = bare[: bare.rfind("\n", 0, stray.end()) + 1]
 
     # Every line end becomes a cell of its own, which tells where the rows start.
-    pieces = bare.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-    breaks = np.flatnonzero(object_array(pieces) == "\n")
-    cells = object_array(map(str.strip, pieces))
+    cells = object_array(
+        bare.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    )
+    breaks = np.flatnonzero(cells == "\n")
+    cells[breaks] = ""
+    if _has_space(bare, delimiter):
+        cells = object_array(map(str.strip, cells))
     lines = np.arange(1, len(breaks) + 1)
     if quoted:
         lines += _put_back(quoted, cells, breaks)
-    if "'" in text:
+    if _GUARD.search(text):
         cells = object_array(map(_unguarded, cells))
     marked = np.zeros(len(breaks) - 1, dtype=bool)
     if comments is None:
@@ -122,8 +128,11 @@ def _without_quotes(
 
     One pass finds both, since either may hold what looks like the other.
     """
-    if not any(mark in text for mark in ('"#%/' if free_text else '"#')):
-        return text, []
+    # Most files have no such mark, or only in their first lines.
+    last = max(map(text.rfind, '"#%/' if free_text else '"#'))
+    cut = _LINE_END.search(text, max(last, 0))
+    assert cut
+    text, rest = text[: cut.end()], text[cut.end() :]
     spaced = free_text and delimiter == " "
     ends = r"\r\n" + (r" \t" if spaced else re.escape(delimiter))
     if comments is None:
@@ -139,7 +148,9 @@ def _without_quotes(
     found = parts[2::3]
     # A space keeps the line ends round a comment from joining into one "\r\n".
     parts[2::3] = [" " if content is None else _QUOTED for content in found]
-    return "".join(parts), [content for content in found if content is not None]
+    return "".join([*parts, rest]), [
+        content for content in found if content is not None
+    ]
 
 
 def _mark(free_text: bool) -> str:
@@ -151,6 +162,11 @@ def _single_spaces(text: str) -> str:
     if "  " in text:
         text = re.sub("  +", " ", text)
     return text.replace("\n ", "\n")
+
+
+def _has_space(text: str, delimiter: str) -> bool:
+    """Whether any cell has white space. A search for one character is very fast."""
+    return any(space in text for space in _SPACES - {delimiter, "\n"})
 
 
 def _put_back(quoted: list[str], cells: np.ndarray, breaks: np.ndarray) -> np.ndarray:

@@ -19,9 +19,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any width, none of them empty. All but `cells` have an entry per row."""
+    """Rows of any width, none of them empty."""
 
-    cells: np.ndarray  # Of all rows, end to end.
+    # The cells of all rows, end to end, and which of them have text.
+    cells: np.ndarray
+    filled: np.ndarray
+    # The rest has an entry for each row.
     starts: np.ndarray
     widths: np.ndarray
     lengths: np.ndarray  # The width without any empty cells at the end.
@@ -38,9 +41,11 @@ class Grid:
         marked: np.ndarray,
     ) -> "Grid":
         """Any cell between two rows must be empty."""
-        ends = np.arange(1, len(cells) + 1) * cells.astype(bool)
+        filled = cells.astype(bool)
+        ends = np.arange(1, len(cells) + 1)
+        ends[~filled] = 0
         lengths = np.maximum.reduceat(ends, starts) - starts
-        return cls(cells, starts, widths, lengths, lines, marked)[lengths > 0]
+        return cls(cells, filled, starts, widths, lengths, lines, marked)[lengths > 0]
 
     @classmethod
     def from_rows(cls, rows: Sequence[Row]) -> "Grid":
@@ -57,8 +62,8 @@ class Grid:
         return len(self.starts)
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Grid":
-        by_row = (getattr(self, field.name)[rows] for field in fields(self)[1:])
-        return Grid(self.cells, *by_row)
+        by_row = (getattr(self, field.name)[rows] for field in fields(self)[2:])
+        return Grid(self.cells, self.filled, *by_row)
 
     def __iter__(self) -> Iterator[Row]:
         parts = self.starts, self.widths, self.lines, self.marked
@@ -75,4 +80,5 @@ class Grid:
 
     def has(self, position: int) -> np.ndarray:
         """Which rows have text at a position."""
-        return self.column(position).astype(bool)
+        filled = self.filled.take(self.starts + position, mode="clip")
+        return filled & (self.widths > position)

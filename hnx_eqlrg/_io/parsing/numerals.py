@@ -6,6 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+# What people and programs write in a column of numbers for none, in lower case.
+MISSING = ("na", "n/a", "nan", "null", "none", "-", "–", "—")
+
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # A thousand and more, or a number with three decimals.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
