@@ -11,7 +11,7 @@ from numba.core.registry import cpu_target
 
 # Numba's pass that cancels pairs of these finds them by name.
 _COUNTING = ("NRT_incref", "NRT_decref")
-_MAX_INLINED_LINES = 250
+_MAX_INLINED_BLOCKS = 20
 
 
 class Part(codegen.JITCodeLibrary):
@@ -44,18 +44,25 @@ class _Program(Part):
         for function in module.functions:
             if not function.is_declaration and function.name not in visible:
                 function.linkage = "internal"
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        # Unrolling doubles the code, and most loops here are over a node's few links.
+        tuning.loop_unrolling = tuning.slp_vectorization = False
+        tuning.loop_vectorization = True
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         # Counting references hides loops from the optimizer, so most of it goes first.
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.add_refprune_pass()
-        passes.run(module, self._codegen._pass_builder())
+        passes.run(module, builder)
         # LLVM inlines whatever has one caller, and is slow on the giants that result.
         for function in module.functions:
-            if str(function).count("\n") > _MAX_INLINED_LINES:
+            if sum(1 for _ in function.blocks) > _MAX_INLINED_BLOCKS:
                 function.add_function_attribute("noinline")
-        passes, builder = self._codegen._module_pass_manager()
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
         passes.run(module, builder)
 
 

@@ -18,7 +18,7 @@ from numba.misc.appdirs import user_cache_dir
 
 from ... import __version__
 from ..atomic_files import atomic_write
-from . import allocation, backend, frontend
+from . import allocation, backend, frontend, lowering
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -128,4 +128,4 @@ def _source(name: str) -> bytes:
     return hashlib.sha256(content).digest()
 
 
-_COMPILER = b"".join(_source(own.__name__) for own in (allocation, backend, frontend))
+_COMPILER = b"".join(_source(own.__name__) for own in (allocation, backend, frontend, lowering))

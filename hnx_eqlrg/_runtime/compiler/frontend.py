@@ -1,13 +1,12 @@
 """From a kernel's Python to LLVM code: Numba's own passes, with less to do."""
 
 import inspect
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numba import types
-from numba.core import compiler, ir, lowering, typed_passes
+from numba.core import compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
@@ -15,6 +14,7 @@ from numba.extending import lower_builtin
 
 from .allocation import ALLOCATORS
 from .backend import Part
+from .lowering import Lower
 
 _Types = tuple[types.Type, ...]
 
@@ -95,53 +95,23 @@ class _Typing:
         return _operator_signatures[key]
 
 
-class _Lower(lowering.Lower):
-    """Counts no references to arguments and their fields: the caller holds them."""
-
-    def init(self) -> None:
-        super().init()
-        self._counts_references = self.context.enable_nrt
-        self._values = defaultdict(list)
-        for block in self.blocks.values():
-            for assignment in block.find_insts(ir.Assign):
-                self._values[assignment.target.name].append(assignment.value)
-
-    def lower_inst(self, inst: Any) -> None:
-        if isinstance(inst, ir.Assign):
-            borrowed = self._is_borrowed(inst.target.name)
-        else:
-            borrowed = isinstance(inst, ir.Del) and self._is_borrowed(inst.value)
-        self.context.enable_nrt = self._counts_references and not borrowed
-        super().lower_inst(inst)
-        self.context.enable_nrt = self._counts_references
-
-    def _is_borrowed(self, name: str) -> bool:
-        if len(self._values[name]) != 1:
-            return False
-        (value,) = self._values[name]
-        if isinstance(value, ir.Var):
-            return self._is_borrowed(value.name)
-        if isinstance(value, ir.Expr):
-            return (
-                value.op in ("getattr", "static_getitem", "exhaust_iter")
-                and isinstance(self.typeof(value.value.name), types.BaseTuple)
-                and self._is_borrowed(value.value.name)
-            )
-        return isinstance(value, ir.Arg)
-
-
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _Lowering(typed_passes.NativeLowering):
     _name = "hnx_eqlrg_lowering"
-    lowering_class = _Lower
+    lowering_class = Lower
 
 
 class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        # Both are slow even where they find nothing. Kernels need no fused arrays.
+        skipped = [typed_passes.NopythonRewrites]
+        if not any(map(inspect.iscode, self.state.func_id.code.co_consts)):
+            skipped.append(untyped_passes.InlineClosureLikes)
         manager.passes = [
             (_Lowering if own is typed_passes.NativeLowering else own, description)
             for own, description in manager.passes
+            if own not in skipped
         ]
         manager.finalize()
         return [manager]
