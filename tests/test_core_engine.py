@@ -19,8 +19,8 @@ from hnx_eqlrg._rules.propagator.core_engine import (
     tuning,
 )
 from hnx_eqlrg._rules.propagator.core_engine.forest import Forest
-from hnx_eqlrg._rules.propagator.core_engine.threads import Threads
 from hnx_eqlrg._rules.propagator.linkage import Linkage, Pairs
+from hnx_eqlrg._runtime.interruption import Pool
 
 from .exact import by_squaring, check_flow, dense_laplacian
 from .networks import (
@@ -199,7 +199,7 @@ def test_inverse_is_within_a_few_times_its_estimate(single):
     laplacian = reweighted(FAMILIES["tags"](), "few").laplacian.toarray()
     matrix = laplacian + (1.6 + 3.2j) * np.eye(len(laplacian))
     exact = np.linalg.inv(matrix)
-    errors = inverse.invert(matrix, single, Threads())
+    errors = inverse.invert(matrix, single, Pool(0))
     assert (errors < (1e-7 if single else 1e-15) * abs(exact.diagonal())).all()
     assert (abs(matrix - exact) < 4 * np.sqrt(np.outer(errors, errors)) + 1e-15).all()
 

@@ -13,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .._runtime.jit import kernel
 
@@ -44,8 +44,8 @@ _lanes = _LanesType()
 def zero_lanes(rows: int) -> np.ndarray:
     """Rows that start on cache lines; a straddling vector costs double."""
     flat = np.zeros(rows * LANES + 8)
-    skip = -(flat.ctypes.data // 8) % 8
-    return flat[np.intp(skip) : np.intp(skip) + rows * LANES].reshape(rows, LANES)
+    skip = -np.intp(flat.ctypes.data // 8) % 8
+    return flat[skip : skip + rows * LANES].reshape(rows, LANES)
 
 
 def interleaved(size: int, *kinds: type) -> list[np.ndarray]:
@@ -125,16 +125,13 @@ def _selection(comparison: str) -> Any:
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            return getattr(builder, instruction)(*args, flags=["contract"])
+    @type_callable(operation)
+    def result_type(_: Any) -> Any:
+        return lambda a, b: _lanes if a == b == _lanes else None
 
-        return _lanes(_lanes, _lanes), generate
-
-    @overload(operation, strict=False)
-    def on_lanes(a: Any, b: Any) -> Any:
-        return (lambda a, b: apply(a, b)) if a == b == _lanes else None
+    @lower_builtin(operation, _lanes, _lanes)
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return getattr(builder, instruction)(*args, flags=["contract"])
 
 
 maximum, minimum = _selection(">"), _selection("<")

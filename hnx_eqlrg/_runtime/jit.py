@@ -5,6 +5,7 @@ docs/kernels.md says how to write a kernel that compiles quickly.
 
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -25,6 +26,24 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
     Counting is atomic, and makes threads that share an array wait for each other.
     """
     return _new_kernel(function, counts_references=False)
+
+
+def cache_folder() -> Path:
+    """Where the kernels that were used so far are kept. Raises if some are not."""
+    if _new_kernel is _plain_kernel:
+        raise RuntimeError(
+            f"hnx-eqlrg cannot keep compiled code with Numba {numba.__version__}. "
+            "Upgrade hnx-eqlrg, or install an earlier Numba."
+        )
+    from .compiler import cache
+
+    folders = cache.cache_folders()
+    if cache.unsaved:
+        raise OSError(
+            f"The compiled code cannot be saved in {' or '.join(map(str, folders))}. "
+            "Set NUMBA_CACHE_DIR to a folder that is writable and has room."
+        )
+    return max(cache.used_folders, key=folders.index)
 
 
 def _plain_kernel(function: Callable[..., Any], counts_references: bool) -> Any:

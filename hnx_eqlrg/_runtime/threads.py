@@ -14,7 +14,9 @@ _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
 
 _blas_lock = threading.Lock()
-_blas_limits: list[Any] = []
+# The limits that are in force, and by library the count from before them.
+_blas_limits: list[int] = []
+_blas_counts: dict[str, int] = {}
 
 
 def thread_count(requested: int | None) -> int:
@@ -31,18 +33,33 @@ def thread_count(requested: int | None) -> int:
 
 @contextmanager
 def blas_threads(count: int | None) -> Iterator[None]:
-    """Limit BLAS for a while. The limit is per process, so the last user lifts it."""
+    """Limit BLAS for a while.
+
+    Most libraries have one limit for the process. While several threads are in here,
+    the lowest holds, and the last one to leave lifts it.
+    """
     if count is None:
         yield
         return
+    libraries = _blas_libraries(len(sys.modules))
+    own = [
+        (library, library.num_threads)
+        for library in libraries.lib_controllers
+        if _is_per_thread(library) and library.num_threads > count
+    ]
     with _blas_lock:
-        _blas_limits.append(None if _blas_limits else _lowered(count))
+        _blas_limits.append(count)
     try:
+        _apply_shared_limit()
+        for library, _ in own:
+            library.set_num_threads(count)
         yield
     finally:
+        for library, before in own:
+            library.set_num_threads(before)
         with _blas_lock:
-            if limit := _blas_limits.pop():
-                limit.restore_original_limits()
+            _blas_limits.remove(count)
+        _apply_shared_limit()
 
 
 def blas_environment() -> dict[str, str]:
@@ -58,8 +75,25 @@ def _blas_libraries(n_modules: int) -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _lowered(count: int) -> Any:
-    # Some OpenBLAS builds crash if given more threads than they started with.
+def _is_per_thread(library: Any) -> bool:
+    if library.internal_api == "mkl":
+        return "MKL_Set_Num_Threads_Local" in library.check_symbols
+    return library.internal_api == "openblas" and library.threading_layer == "openmp"
+
+
+def _apply_shared_limit() -> None:
     libraries = _blas_libraries(len(sys.modules))
-    above = [own["filepath"] for own in libraries.info() if own["num_threads"] > count]
-    return libraries.select(filepath=above).limit(limits=count)
+    with _blas_lock:
+        for library in libraries.lib_controllers:
+            if not _is_per_thread(library):
+                # Some OpenBLAS builds crash if given more threads than they began with.
+                before = _blas_counts.setdefault(library.filepath, library.num_threads)
+                wanted = min([before, *_blas_limits])
+                if wanted != library.num_threads:
+                    library.set_num_threads(wanted)
+        if not _blas_limits:
+            _blas_counts.clear()
+        # Since threadpoolctl 3.8, only the thread that has set a limit can change it,
+        # until that thread leaves a `with` block. Any thread may have to lift ours.
+        with libraries.select(filepath=[]).limit():
+            pass

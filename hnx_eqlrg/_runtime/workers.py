@@ -1,6 +1,7 @@
 """Threads that share out batches of sources, and stop when interrupted."""
 
 import itertools
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -20,7 +21,6 @@ class Workers(Pool):
 
     def __init__(self, n_threads: int, n_nodes: int) -> None:
         super().__init__(n_threads)
-        self._n_threads = n_threads
         self._small = n_nodes < _SMALL
 
     def together(self, *tasks: Callable[[], Any]) -> list[Any]:
@@ -33,8 +33,9 @@ class Workers(Pool):
         """`kernel(chunk, *args, stop)` for consecutive chunks of `batches`."""
         # Chunks are small at first, where the costliest batches are, and at the end, so
         # that the threads finish together.
-        count = self._n_threads * min(2 + len(batches) // 128, 48)
-        shares = (k**2 * (3 * count - 2 * k) for k in range(count + 1))
-        ends = sorted({-(-len(batches) * share // count**3) for share in shares})
+        count = self.n_threads * min(2 + len(batches) // 128, 48)
+        steps = (k / count for k in range(count + 1))
+        shares = (3 * x**2 - 2 * x**3 for x in steps)
+        ends = sorted({math.ceil(len(batches) * share) for share in shares})
         chunks = (batches[start:end] for start, end in itertools.pairwise(ends))
         return self.run(*(partial(kernel, c, *args, self.stop) for c in chunks))

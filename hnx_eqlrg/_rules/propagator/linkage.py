@@ -31,6 +31,11 @@ def find_root(parents: np.ndarray, row: int) -> int:
     return row
 
 
+def labels_of(roots: np.ndarray) -> np.ndarray:
+    """From each row's root to its group's number, in the order of the roots."""
+    return (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
+
+
 def join(
     first: np.ndarray,
     second: np.ndarray,
@@ -95,7 +100,7 @@ class Linkage:
         tied = tied[np.lexsort((np.maximum(a, b), np.minimum(a, b)))]
         certain = np.flatnonzero(pairs.low > cut_high)
         root, _ = self._run(pairs, np.concatenate([certain, tied]))
-        return (np.cumsum(root == np.arange(self.size)) - 1)[root]
+        return labels_of(root)
 
     def _run(self, pairs: Pairs, order: np.ndarray) -> tuple[np.ndarray, int]:
         root = np.arange(self.size)

@@ -24,6 +24,9 @@ _PACKAGE = __name__.partition(".")[0]
 
 # Read on import, since an upgrade may replace the files under a running program.
 _sources: dict[str, bytes] = {}
+# Where this process has found or saved kernels, and which ones it could not save.
+used_folders: set[Path] = set()
+unsaved: list[str] = []
 
 
 class KernelCache:
@@ -44,6 +47,7 @@ class KernelCache:
                 content = path.read_bytes()
                 checksum, payload = content[:32], content[32:]
                 if checksum == self._checksum(key, payload):
+                    used_folders.add(path.parent)
                     return payload
         return None
 
@@ -54,7 +58,9 @@ class KernelCache:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with atomic_write(path) as file:
                     file.write(self._checksum(key, payload) + payload)
+                used_folders.add(path.parent)
                 return
+        unsaved.append(self._name)
 
     def _paths(self, key: object) -> list[Path]:
         module = self._module.__name__.removeprefix(f"{_PACKAGE}.")
@@ -128,4 +134,6 @@ def _source(name: str) -> bytes:
     return hashlib.sha256(content).digest()
 
 
-_COMPILER = b"".join(_source(own.__name__) for own in (allocation, backend, frontend, lowering))
+_COMPILER = b"".join(
+    _source(own.__name__) for own in (allocation, backend, frontend, lowering)
+)

@@ -38,10 +38,13 @@ class Kernel(CPUDispatcher):
         return self._translator.type
 
     def compile(self, sig: tuple[Any, ...]) -> Any:
+        if threading.current_thread() is not threading.main_thread():
+            return self._entry_point(sig)
         # LLVM calls back into Python, where a KeyboardInterrupt would be lost.
-        if threading.current_thread() is threading.main_thread():
-            with Pool(1) as pool:
-                return pool.run(partial(self.compile, sig))[0]
+        with Pool(1) as pool:
+            return pool.run(partial(self._entry_point, sig))[0]
+
+    def _entry_point(self, sig: tuple[Any, ...]) -> Any:
         with global_compiler_lock, _without_collection(), _advice_on_failure():
             if sig not in self.overloads:
                 self.add_overload(self._loaded(sig) or self._built(sig))
@@ -52,7 +55,7 @@ class Kernel(CPUDispatcher):
         return payload and backend.from_bytes(payload)
 
     def _built(self, sig: tuple[Any, ...]) -> Any:
-        with compiling():
+        with _compiling():
             program = backend.program_of(self._translator.translation(sig))
         if payload := backend.to_bytes(program):
             self._files.save((sig, backend.processor()), payload)
@@ -60,7 +63,7 @@ class Kernel(CPUDispatcher):
 
 
 @contextmanager
-def compiling() -> Iterator[None]:
+def _compiling() -> Iterator[None]:
     """Compile even under NUMBA_DISABLE_JIT: Python cannot run our vector types."""
     backend.load_numba()
     disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0

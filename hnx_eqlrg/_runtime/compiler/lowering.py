@@ -26,7 +26,7 @@ class Lower(lowering.Lower):
         for block in self.blocks.values():
             for assignment in block.find_insts(ir.Assign):
                 self._assigned[assignment.target.name].append(assignment.value)
-        # What the first block borrows is known everywhere, and needs no place in memory.
+        # What the first block borrows is known everywhere, and stays out of memory.
         first = self.blocks[self.firstblk].find_insts(ir.Assign)
         names = (assignment.target.name for assignment in first)
         self._registers = dict.fromkeys(filter(self._is_borrowed, names))
@@ -102,13 +102,17 @@ class Lower(lowering.Lower):
         shape = cgutils.unpack_tuple(builder, model.get(builder, value, "shape"))
         strides = None
         if not kind.is_contig:
-            strides = cgutils.unpack_tuple(builder, model.get(builder, value, "strides"))
+            strides = cgutils.unpack_tuple(
+                builder, model.get(builder, value, "strides")
+            )
         places = cgutils.unpack_tuple(builder, given) if is_tuple else [given]
         for k, axis in enumerate(axes):
             place = context.cast(builder, places[k], axis, types.intp)
             if axis.signed:
                 from_end = builder.add(place, shape[k])
-                place = builder.select(cgutils.is_neg_int(builder, place), from_end, place)
+                place = builder.select(
+                    cgutils.is_neg_int(builder, place), from_end, place
+                )
             places[k] = place
         data = model.get(builder, value, "data")
         return cgutils.get_item_pointer2(

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...._runtime.interruption import Pool
 from ...._runtime.jit import kernel
 from .split import Split
-from .threads import Threads
 
 
 class Blocks(NamedTuple):
@@ -35,7 +35,7 @@ class Blocks(NamedTuple):
     rates: np.ndarray
 
 
-def blocks_of(laplacian: sparse.csr_array, split: Split, threads: Threads) -> Blocks:
+def blocks_of(laplacian: sparse.csr_array, split: Split, pool: Pool) -> Blocks:
     size, in_core = len(split.roots), split.roots < 0
     roots = np.where(in_core, np.arange(size), split.roots)
     sizes = np.where(in_core, 0, np.bincount(roots)[roots])
@@ -58,7 +58,7 @@ def blocks_of(laplacian: sparse.csr_array, split: Split, threads: Threads) -> Bl
         values, stack[:] = np.linalg.eigh(stack)
         rates[low[0] : high[0]] = np.maximum(values.ravel(), 0)
 
-    threads.run(partial(diagonalize, width) for width in np.unique(sizes[sizes > 1]))
+    pool.share(partial(diagonalize, width) for width in np.unique(sizes[sizes > 1]))
     block_of = np.cumsum(opens) - 1
     blocks = Blocks(
         split.n_core,
@@ -142,7 +142,7 @@ def _gather(
     count = entry = 0
     for block in range(len(starts) - 1):
         first, end = starts[block, 0], starts[block + 1, 0]
-        width = int(np.intp(indptr[first + 1]) - entry)
+        width = np.intp(indptr[first + 1]) - entry
         for node in range(first, end):
             for u in range(width):
                 exits[entry + u], column[border[count + u]] = border[count + u], u
@@ -168,5 +168,7 @@ def _to_modes(blocks: Blocks) -> None:
             for i in range(size):
                 weights[i], couplings[i, u] = couplings[i, u], 0
             for i in range(size):
-                for mode in range(size if weights[i] else 0):
+                if weights[i] == 0:
+                    continue
+                for mode in range(size):
                     couplings[mode, u] += vectors[i, mode] * weights[i]

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
+from ...._runtime.interruption import Pool
 from ...._runtime.jit import kernel
 from . import tuning
 from .blocks import Blocks, parts
-from .resolvent import Resolvent
-from .threads import Threads
+from .schur import PoleResolvents
 
 _gauss = functools.cache(np.polynomial.legendre.leggauss)
 
@@ -31,11 +31,11 @@ class Bounds(NamedTuple):
 
 def bounds_at(
     blocks: Blocks,
-    resolvent: Resolvent,
+    resolvent: PoleResolvents,
     t: float,
     own_rates: np.ndarray,
     scales: np.ndarray,
-    threads: Threads,
+    pool: Pool,
 ) -> Bounds:
     """`own_rates` is the diagonal of L, and `scales` is ``1 / √ρ_ii``."""
     n_core, rates = blocks.n_core, t * blocks.rates
@@ -55,7 +55,7 @@ def bounds_at(
     drops = np.maximum(t * own_rates - tilt, 0)
     rule = _quadrature(rates[n_core:].max())
     arguments = blocks, rates - tilt, drops, *rule, t * scales, roots, values
-    threads.run([normalize, lambda: _fill(*arguments)])
+    pool.share([normalize, lambda: _fill(*arguments)])
     return Bounds(core, *values)
 
 

@@ -14,10 +14,9 @@ from . import clock, tuning
 from .blocks import blocks_of
 from .forest import Forest
 from .poles import CENTRED, COUNTS, NEAR, Poles
-from .resolvent import resolvent_at
+from .schur import resolvents_at
 from .search import Search
 from .split import cheapest_split
-from .threads import Threads
 from .twins import first_twins
 
 _EPS = np.finfo(float).eps
@@ -28,21 +27,19 @@ _SIMILARITY_ERROR, _RESOLUTION = 1 / 5, 1 / 64
 
 def merge(network: Network, task: Task) -> Merging:
     count = thread_count(task.n_threads)
+    worthwhile = count > 1 and network.adjacency.nnz > tuning.THREADED_LINKS
     # Our threads split the work in the same way however many they are; BLAS's do not.
-    with blas_threads(1), Pool(count) as pool:
-        worthwhile = count > 1 and network.adjacency.nnz > tuning.THREADED_LINKS
-        return _Step(
-            network, task, Threads(pool, count) if worthwhile else Threads()
-        ).run()
+    with blas_threads(1), Pool(count if worthwhile else 0) as pool:
+        return _Step(network, task, pool).run()
 
 
 class _Step:
-    def __init__(self, network: Network, task: Task, threads: Threads) -> None:
-        self._task, self._threads = task, threads
+    def __init__(self, network: Network, task: Task, pool: Pool) -> None:
+        self._task, self._pool = task, pool
         laplacian, sides = network.laplacian, sides_of(network)
         self._unit = laplacian.diagonal().mean()
         laplacian.data /= self._unit
-        self._blocks = blocks = blocks_of(laplacian, cheapest_split(network), threads)
+        self._blocks = blocks = blocks_of(laplacian, cheapest_split(network), pool)
         core_rows = blocks.rows[: blocks.n_core]
         self._on_core = laplacian[core_rows][:, core_rows].tocoo()
         self._own_rates = laplacian.diagonal()[blocks.rows]
@@ -53,7 +50,7 @@ class _Step:
     def run(self) -> Merging:
         """Move the poles and add more, until the errors are small enough."""
         n_core, t = self._blocks.n_core, self._guess
-        count = tuning.POLES + (n_core <= tuning.CHEAP_CORE)
+        count = tuning.POLES + 1 if n_core <= tuning.CHEAP_CORE else tuning.POLES
         single = n_core > tuning.SINGLE_CORE
         for _ in range(_MAX_TRIES):
             poles = Poles(count, t)
@@ -74,7 +71,7 @@ class _Step:
     def _attempt(self, poles: Poles, single: bool) -> tuple[float, Merging | None]:
         """The best guess at `t_c`, and the groups if they keep the promise."""
         blocks, task, tol = self._blocks, self._task, self._task.tol
-        resolvent = resolvent_at(blocks, self._on_core, poles, single, self._threads)
+        resolvent = resolvents_at(blocks, self._on_core, poles, single, self._pool)
         traces = resolvent.diagonal.sum(axis=1)
         t = clock.crossing_near(poles, traces, task.modes)
         residues, fit_error = poles.decay(t)
@@ -96,7 +93,7 @@ class _Step:
             return t, None
 
         forest = Forest(len(diagonal), task.merges, tol * _RESOLUTION)
-        search = Search(blocks, resolvent, t, self._own_rates, forest, self._threads)
+        search = Search(blocks, resolvent, t, self._own_rates, forest, self._pool)
         search.run(self._sides, self._twins)
         labels = forest.labels()
         if error * (1 + forest.cut) > forest.cut * tol * _SIMILARITY_ERROR:

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._core.arrays import rounded
 from ...._runtime.jit import kernel
+from ..linkage import labels_of
 from . import tuning
 
 # Pairs of rows, and their rounded similarities.
 Offer = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-class Tree(NamedTuple):
+class Ancestry(NamedTuple):
     """By row: the row that its group joined, and the similarity (or 0) and key of that.
 
     A pair's key gives its place in row order.
@@ -23,8 +25,8 @@ class Tree(NamedTuple):
     keys: np.ndarray
 
 
-def _unjoined(size: int) -> Tree:
-    return Tree(np.arange(size), np.zeros(size), np.zeros(size, np.int64))
+def _unjoined(size: int) -> Ancestry:
+    return Ancestry(np.arange(size), np.zeros(size), np.zeros(size, np.int64))
 
 
 class Forest:
@@ -36,8 +38,8 @@ class Forest:
 
     def __init__(self, size: int, merges: int, resolution: float) -> None:
         self._merges = merges
-        self._unit = 1 << (52 + math.floor(math.log2(resolution)))
-        self._tree = _unjoined(size)
+        self._bits = -math.floor(math.log2(resolution))
+        self._ancestry = _unjoined(size)
         # The similarity of the last join. It is 0 until there are enough.
         self.cut, self._last_key = 0.0, -1
         self._pairs = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
@@ -45,12 +47,11 @@ class Forest:
 
     def may_join(self, a: np.ndarray, b: np.ndarray, bound: np.ndarray) -> np.ndarray:
         """Whether pairs reach the cut, and are not connected through earlier ones."""
-        return _useful(a, b, bound, self._tree, self.cut, self._last_key)
+        return _useful(a, b, bound, self._ancestry, self.cut, self._last_key)
 
     def offer(self, a: np.ndarray, b: np.ndarray, similarity: np.ndarray) -> Offer:
         """Those of these pairs of rows that could be joins. Any thread may ask."""
-        bits = (similarity.view(np.int64) + self._unit // 2) & -self._unit
-        similarity = bits.view(np.float64)
+        similarity = rounded(similarity, self._bits)
         keep = self.may_join(a, b, similarity)
         return a[keep], b[keep], similarity[keep]
 
@@ -66,19 +67,18 @@ class Forest:
     def _update(self) -> None:
         if not self._waiting:
             return
-        size = len(self._tree.parents)
+        size = len(self._ancestry.parents)
         a, b, similarity = map(np.concatenate, zip(*self._pairs, strict=True))
         order = np.argsort(-similarity)
         ranks = np.cumsum(np.diff(similarity[order], prepend=0) != 0)
         keys = np.minimum(a, b) * size + np.maximum(a, b)
-        if (
-            int(ranks[-1]) * size**2 < 2**62
-        ):  # One key sorts many times faster than two.
+        # One key sorts many times faster than two, if it fits.
+        if int(ranks[-1]) * size**2 < 2**62:
             order = order[np.argsort(ranks * size**2 + keys[order])]
         else:
             order = order[np.lexsort((keys[order], ranks))]
-        self._tree = _unjoined(size)
-        joins = _join(a, b, similarity, keys, order, self._tree, self._merges)
+        self._ancestry = _unjoined(size)
+        joins = _join(a, b, similarity, keys, order, self._ancestry, self._merges)
         self._pairs, self._waiting = [(a[joins], b[joins], similarity[joins])], 0
         if len(joins) == self._merges:
             last = joins[-1]
@@ -89,19 +89,21 @@ class Forest:
         self._update()
         a, b, similarity = self._pairs[0]
         ends = np.column_stack([a, b]).ravel()
-        first = np.full(len(self._tree.parents), len(ends))
+        first = np.full(len(self._ancestry.parents), len(ends))
         np.minimum.at(first, ends, np.arange(len(ends)))
         joined = first[twins] < len(ends)
         at = first[twins[joined]]
-        self.add([(rows[joined], ends[at ^ 1], similarity[at // 2])])
+        join, end = np.divmod(at, 2)
+        partners = np.where(end == 0, b[join], a[join])
+        self.add([(rows[joined], partners, similarity[join])])
 
     def labels(self) -> np.ndarray:
         """Each row's group. This brings `cut` up to date, too."""
         self._update()
-        roots = self._tree.parents
+        roots = self._ancestry.parents
         while ((above := roots[roots]) != roots).any():
             roots = above
-        return (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
+        return labels_of(roots)
 
 
 @kernel
@@ -109,11 +111,11 @@ def _useful(
     first: np.ndarray,
     second: np.ndarray,
     similarity: np.ndarray,
-    tree: Tree,
+    ancestry: Ancestry,
     cut: float,
     last_key: int,
 ) -> np.ndarray:
-    parents, levels, keys = tree
+    parents, levels, keys = ancestry
     keep = np.empty(len(first), np.bool_)
     for k in range(len(first)):
         a, b, value = first[k], second[k], similarity[k]
@@ -135,11 +137,11 @@ def _join(
     similarity: np.ndarray,
     keys: np.ndarray,
     order: np.ndarray,
-    tree: Tree,
+    ancestry: Ancestry,
     merges: int,
 ) -> np.ndarray:
     """Kruskal's algorithm. Smaller groups join larger ones, so paths stay short."""
-    parents, levels, join_keys = tree
+    parents, levels, join_keys = ancestry
     extra, joins = np.zeros(len(parents), np.intp), np.empty(merges, np.intp)
     count = 0
     for pair in order:

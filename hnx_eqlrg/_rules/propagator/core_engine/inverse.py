@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from ...._runtime.interruption import Pool
 from ...._runtime.jit import kernel
 from . import tuning
-from .threads import Threads
 
 
-def invert(matrix: np.ndarray, single: bool, threads: Threads) -> np.ndarray:
+def invert(matrix: np.ndarray, single: bool, pool: Pool) -> np.ndarray:
     """In place. Entry `(u, v)` is off by about ``√(e[u] e[v])``; returns `e`.
 
     The matrix is scaled to ``1 + A``, and only `A` is worked on. Where that is small,
@@ -19,7 +19,7 @@ def invert(matrix: np.ndarray, single: bool, threads: Threads) -> np.ndarray:
     scales = matrix.diagonal() ** -0.5
     excess = np.empty(matrix.shape, np.complex64 if single else complex)
     _shrink(matrix, scales, excess)
-    _invert_excess(excess, threads)
+    _invert_excess(excess, pool)
     largest = _restore(excess, scales, matrix)
     return largest * abs(matrix.diagonal()) * float(np.finfo(excess.dtype).eps)
 
@@ -49,7 +49,7 @@ def _restore(excess: np.ndarray, scales: np.ndarray, matrix: np.ndarray) -> np.n
     return largest
 
 
-def _invert_excess(matrix: np.ndarray, threads: Threads) -> None:
+def _invert_excess(matrix: np.ndarray, pool: Pool) -> None:
     """From `A` to ``(1 + A)⁻¹ - 1``, by halves.
 
     The resolvent's imaginary part is definite, which makes pivoting unnecessary.
@@ -65,12 +65,12 @@ def _invert_excess(matrix: np.ndarray, threads: Threads) -> None:
     def by_panels(task: Callable[..., None], *arrays: np.ndarray) -> None:
         starts = range(0, len(arrays[0]), tuning.PANEL)[::-1]
         panels = [slice(start, start + tuning.PANEL) for start in starts]
-        threads.run(partial(task, *arrays, rows) for rows in panels)
+        pool.share(partial(task, *arrays, rows) for rows in panels)
 
-    _invert_excess(first, threads)
+    _invert_excess(first, pool)
     by_panels(partial(_solve, -1), upper, first, lower)
     by_panels(_add_symmetric, second, lower, upper)
-    _invert_excess(second, threads)
+    _invert_excess(second, pool)
     by_panels(partial(_solve, 1), lower, second, upper)
     by_panels(_add_symmetric, first, upper, lower)
     by_panels(_mirror, lower, upper)

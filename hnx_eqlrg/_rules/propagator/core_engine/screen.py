@@ -13,7 +13,7 @@ from .blocks import Blocks
 MARGIN = 1.02
 
 
-class Table(NamedTuple):
+class Profiles(NamedTuple):
     """Nodes with their sparse vectors `a` over the core, by falling ``√(a Γ a)``."""
 
     nodes: np.ndarray
@@ -24,27 +24,29 @@ class Table(NamedTuple):
 
 
 class Index(NamedTuple):
-    """For each core node, the places in a table that have it, by falling ``Σ a``."""
+    """For each core node, the places in `Profiles` that have it, by falling ``Σ a``."""
 
     indptr: np.ndarray
     places: np.ndarray
     sums: np.ndarray
 
 
-def table_of(
+def profiles_of(
     blocks: Blocks, values: np.ndarray, nodes: np.ndarray, core: np.ndarray
-) -> Table:
+) -> Profiles:
     lengths = _lengths(nodes, blocks.indptr, blocks.exits, values, core)
     order = np.argsort(-lengths)
     nodes = nodes[order]
-    return Table(
+    return Profiles(
         nodes, lengths[order], *_rows(nodes, blocks.indptr, blocks.exits, values)
     )
 
 
-def index_of(table: Table, n_core: int) -> Index:
-    shape = len(table.nodes), n_core
-    vectors = sparse.csr_array((table.values, table.indices, table.indptr), shape)
+def index_of(profiles: Profiles, n_core: int) -> Index:
+    shape = len(profiles.nodes), n_core
+    vectors = sparse.csr_array(
+        (profiles.values, profiles.indices, profiles.indptr), shape
+    )
     sums = vectors @ np.ones(n_core, np.float32)
     order = np.argsort(-sums)
     lists = vectors[order].tocsc()
@@ -52,7 +54,7 @@ def index_of(table: Table, n_core: int) -> Index:
     return Index(lists.indptr.astype(np.uintp), places, sums[places])
 
 
-def reach(lengths: np.ndarray, targets: Table, cut: float) -> np.ndarray:
+def reach(lengths: np.ndarray, targets: Profiles, cut: float) -> np.ndarray:
     """For sources of these lengths, how many targets Cauchy's inequality leaves."""
     least = cut / MARGIN / np.maximum(lengths, 1e-300)
     return len(targets.lengths) - np.searchsorted(targets.lengths[::-1], least, "right")
@@ -96,8 +98,8 @@ def _lengths(
 
 def candidates(
     todo: np.ndarray,
-    sources: Table,
-    targets: Table,
+    sources: Profiles,
+    targets: Profiles,
     index: Index,
     core: np.ndarray,
     cut: float,
@@ -116,8 +118,8 @@ def candidates(
 @kernel
 def _above(
     todo: np.ndarray,
-    sources: Table,
-    targets: Table,
+    sources: Profiles,
+    targets: Profiles,
     index: Index,
     core: np.ndarray,
     floor: float,
@@ -127,7 +129,7 @@ def _above(
     lanes, places = np.empty(room, np.uint8), np.empty(room, np.uint32)
     bounds, count = np.empty(room, np.float32), 0
     column, seen = np.empty(len(core), np.float32), np.zeros(size, np.uint8)
-    columns = np.zeros((len(core), tuning.LANES), np.float32)
+    columns = np.zeros((len(core), tuning.SIDE_BY_SIDE), np.float32)
     sweep_low, sweep_high = size, 0
     for lane in range(len(todo)):
         place, low, high = todo[lane, 0], todo[lane, 1], todo[lane, 2]
@@ -151,18 +153,15 @@ def _above(
                     lanes[count], places[count], bounds[count] = lane, target, bound
                     count += 1 if bound >= floor else 0
         if steps < 0:
-            count, sweep_low, sweep_high = (
-                before,
-                min(sweep_low, low),
-                max(sweep_high, high),
-            )
+            count = before
+            sweep_low, sweep_high = min(sweep_low, low), max(sweep_high, high)
             for v in range(len(core)):
                 columns[v, lane] = column[v]
 
     # The sources that found too many try all targets, side by side.
-    totals = np.empty(tuning.LANES, np.float32)
+    totals = np.empty(tuning.SIDE_BY_SIDE, np.float32)
     for swept in range(sweep_low, sweep_high):
-        for lane in range(tuning.LANES):
+        for lane in range(tuning.SIDE_BY_SIDE):
             totals[lane] = 0
         for b in range(indptr[swept], indptr[swept + 1]):
             u, value = indices[b], values[b]

@@ -1,16 +1,17 @@
 """Every pair that could be a join is computed, and offered to the forest."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
+from ...._runtime.interruption import Pool
 from . import screen, tuning
 from .blocks import Blocks, stayed_between
 from .bounds import bounds_at
 from .forest import Forest, Offer
-from .resolvent import Resolvent, passed_between
-from .threads import Threads
+from .schur import PoleResolvents, passed_between
 from .twins import are_copies
 
 
@@ -20,14 +21,14 @@ class Search:
     def __init__(
         self,
         blocks: Blocks,
-        resolvent: Resolvent,
+        resolvent: PoleResolvents,
         t: float,
         own_rates: np.ndarray,
         forest: Forest,
-        threads: Threads,
+        pool: Pool,
     ) -> None:
         self._blocks, self._resolvent, self._t = blocks, resolvent, t
-        self._own_rates, self._forest, self._threads = own_rates, forest, threads
+        self._own_rates, self._forest, self._pool = own_rates, forest, pool
         self._residues = resolvent.poles.decay(t).residues
         self._scales = (self._residues @ resolvent.diagonal).real ** -0.5
 
@@ -69,10 +70,10 @@ class Search:
 
         nodes = np.flatnonzero((later > 0) & (sides >= 0))
         pieces = np.array_split(nodes, 1 + later.sum() // tuning.PAIRS)
-        count = self._threads.count
+        count = self._pool.n_threads
         for start in range(0, len(pieces), count):
             tasks = (partial(piece, own) for own in pieces[start : start + count])
-            self._forest.add(self._threads.run(tasks))
+            self._forest.add(self._pool.share(tasks))
 
     def _within_core(self, sides: np.ndarray) -> None:
         size, forest, rows = self._blocks.n_core, self._forest, self._blocks.rows
@@ -87,39 +88,43 @@ class Search:
             a, b = a[wanted], b[wanted]
             return forest.offer(rows[a + start], rows[b], values[a, b])
 
-        starts, count = range(0, size, tuning.PANEL), self._threads.count
+        starts, count = range(0, size, tuning.PANEL), self._pool.n_threads
         for first in range(0, len(starts), count):
             tasks = (partial(piece, start) for start in starts[first : first + count])
-            forest.add(self._threads.run(tasks))
+            forest.add(self._pool.share(tasks))
 
     def _through_core(self, sides: np.ndarray) -> None:
         blocks, scans = self._blocks, []
         known = self._resolvent, self._t, self._own_rates, self._scales
-        bounds = bounds_at(blocks, *known, self._threads)
+        bounds = bounds_at(blocks, *known, self._pool)
         copies = are_copies(blocks, self._resolvent.flows[0], self._scales)
 
-        def table(values: np.ndarray, which: np.ndarray) -> screen.Table:
-            return screen.table_of(blocks, values, np.flatnonzero(which), bounds.core)
+        def profiles(values: np.ndarray, which: np.ndarray) -> screen.Profiles:
+            return screen.profiles_of(
+                blocks, values, np.flatnonzero(which), bounds.core
+            )
 
         in_core = np.arange(len(sides)) < blocks.n_core
         for side in (0, 1):
             core, fringe = (sides == side) & in_core, (sides == side) & ~in_core
             if not fringe.any():
                 continue
-            originals = table(bounds.norms, fringe & ~copies)
+            originals = profiles(bounds.norms, fringe & ~copies)
             if len(originals.nodes) > 1:
                 scans.append((originals, originals))
             if (fringe & copies).any():
-                scans.append((originals, table(bounds.norms, fringe & copies)))
+                scans.append((originals, profiles(bounds.norms, fringe & copies)))
             if core.any():
-                scans.append((table(bounds.norms, core), table(bounds.peaks, fringe)))
-        turns = [self._scan(*tables, bounds.core) for tables in scans]
+                scans.append(
+                    (profiles(bounds.norms, core), profiles(bounds.peaks, fringe))
+                )
+        turns = [self._scan(*both, bounds.core) for both in scans]
         # They take turns, because any of them may be the one that raises the cut.
-        while turns := [turn for turn in turns if next(turn, False)]:
-            pass
+        while turns:
+            turns = [turn for turn in turns if next(turn, False)]
 
     def _scan(
-        self, sources: screen.Table, targets: screen.Table, core: np.ndarray
+        self, sources: screen.Profiles, targets: screen.Profiles, core: np.ndarray
     ) -> Iterator[bool]:
         """Take the sources in order, in larger batches while they find little."""
         blocks, forest = self._blocks, self._forest
@@ -134,7 +139,7 @@ class Search:
             keep = forest.may_join(blocks.rows[first], blocks.rows[second], bound)
             keep &= blocks.block_of[first] != blocks.block_of[second]
             first, second, size = first[keep], second[keep], tuning.PAIRS
-            return Threads().run(
+            return Pool(0).share(
                 partial(self._computed, first[k : k + size], second[k : k + size])
                 for k in range(0, len(first), size)
             )
@@ -147,12 +152,14 @@ class Search:
             todo = np.column_stack([places, low, high])[high > low]
             if not len(todo):
                 return
-            parts = np.array_split(todo, -(-len(todo) // tuning.LANES))
-            pieces = self._threads.run(partial(piece, part) for part in parts)
+            parts = np.array_split(todo, math.ceil(len(todo) / tuning.SIDE_BY_SIDE))
+            pieces = self._pool.share(partial(piece, part) for part in parts)
             found = forest.add([offer for offers in pieces for offer in offers])
             start += count
             few = found <= 2 * len(blocks.rows)
-            count = min(2 * count, tuning.BATCH) if few else max(count // 2, 1)
+            count = (
+                min(2 * count, tuning.SOURCES_PER_TURN) if few else max(count // 2, 1)
+            )
             yield True
 
     def _computed(

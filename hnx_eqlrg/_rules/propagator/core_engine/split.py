@@ -37,7 +37,7 @@ def _cheapest(network: Network) -> Split:
     splits = [_split(links, degrees)]
     # A vertex in the fringe can keep many large hyperedges out of it.
     if sides.any() and splits[0].n_core > tuning.SMALL_CORE:
-        larger = sides == (2 * sides.sum() > len(sides))
+        larger = sides == np.bincount(sides).argmax()
         splits.append(_split(links, np.where(larger, 1, tuning.SIDE_BIAS) * degrees))
     return min(splits, key=lambda split: split.seconds)
 

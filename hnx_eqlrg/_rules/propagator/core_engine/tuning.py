@@ -37,11 +37,11 @@ PICKING = 6
 PAIRS = 2**17
 # Sources that try all targets side by side, within the cache; and how many times less
 # that costs each of them than a target found through the index.
-LANES = 64
+SIDE_BY_SIDE = 64
 SWEEPING = 16
 # Sources between looks at the cut, and waiting pairs per join before it is renewed.
 # More mean less overhead, and fewer mean that a rising cut prunes sooner.
-BATCH = 2048
+SOURCES_PER_TURN = 2048
 WAITING = 0.2
 # Below this many entries of the Laplacian, waking threads costs more than it saves.
 THREADED_LINKS = 20_000

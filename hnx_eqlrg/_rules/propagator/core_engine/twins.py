@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...._core.arrays import entry_rows, first_of_groups
+from ..hashes import row_hashes
 from .blocks import Blocks
 
 
@@ -14,16 +15,10 @@ def first_twins(laplacian: sparse.csr_array) -> np.ndarray:
     A later twin has a single pair that can be a join: that with the first twin, or that
     with the first one's nearest node.
     """
-    size = laplacian.shape[0]
     own = laplacian.indices == entry_rows(laplacian)
-    columns = np.where(own, size, laplacian.indices)
-    rows = sparse.csr_array(
-        (laplacian.data * ~own, columns, laplacian.indptr), (size, size + 1)
-    )
-    # Two random projections tell any different rows apart.
-    probes = np.random.default_rng(0).random((size + 1, 2))
-    keys = rows @ probes + np.outer(laplacian.diagonal(), probes[-1])
-    return _firsts(keys.view(complex).ravel())
+    # All diagonal entries count as one more column.
+    columns = np.where(own, laplacian.shape[0], laplacian.indices)
+    return _firsts(row_hashes(laplacian.indptr, columns, laplacian.data))
 
 
 def are_copies(blocks: Blocks, flows: np.ndarray, scales: np.ndarray) -> np.ndarray:

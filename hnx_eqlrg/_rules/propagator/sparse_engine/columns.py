@@ -65,10 +65,9 @@ def in_batches(nodes: np.ndarray, reach: np.ndarray) -> np.ndarray:
     `reach` estimates: every lane pays for the largest.
     """
     rank = np.log(np.maximum(reach / np.median(reach), 1)) // math.log(16)
-    batches = np.full((-(-len(nodes) // BATCH), BATCH), -1)
-    batches.ravel()[: len(nodes)] = nodes[
-        np.argsort(-rank.astype(np.int16), kind="stable")
-    ]
+    order = np.argsort(-rank.astype(np.int16), kind="stable")
+    batches = np.full((math.ceil(len(nodes) / BATCH), BATCH), -1)
+    batches.ravel()[: len(nodes)] = nodes[order]
     return batches
 
 

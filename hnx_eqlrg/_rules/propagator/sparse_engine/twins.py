@@ -19,6 +19,7 @@ from ...._core.arrays import rounded, without_diagonal
 from ...._core.network import Network, sides_of
 from ...._runtime.jit import kernel
 from ...._runtime.workers import Workers
+from ..hashes import mixed, row_hashes
 from .graph import Graph, new_graph
 from .ordering import nearby_order
 from .tuning import BIN_SPLIT, BINNED_FAMILY
@@ -69,8 +70,9 @@ class Twins:
         self._bin_width = np.zeros(network.n_nodes)
         self._label()
         distinct = np.sort(self._family[self._sample])
-        crowded = distinct[BINNED_FAMILY:]
-        crowded = crowded[crowded == distinct[: len(crowded)]]
+        # A family is crowded if, when sorted, it recurs so many places further on.
+        later = distinct[BINNED_FAMILY:]
+        crowded = later[later == distinct[: len(later)]]
         if crowded.size:
             # Other nodes feel a bin's width only in second order.
             binned = np.isin(self._family, crowded, kind="sort")
@@ -103,7 +105,7 @@ class Twins:
         key, width = self._rate.copy(), self._bin_width
         binned = np.flatnonzero(width)
         key[binned] = np.floor(np.log(key[binned]) / width[binned]) + width[binned]
-        keys = self._family + _mixed(key.view(np.uint64))
+        keys = self._family + mixed(key.view(np.uint64))
         labels, distinct = pd.factorize(keys[self._order])
         self._classes = np.empty_like(labels)
         self._classes[self._order] = labels
@@ -114,8 +116,7 @@ class Twins:
 def _families(links: sparse.csr_array, connectivity: np.ndarray) -> np.ndarray:
     """A hash of each row's direction: equal for rows that are proportional."""
     shares = rounded(links.data / np.repeat(connectivity, np.diff(links.indptr)), 30)
-    entries = _mixed(_mixed(links.indices.astype(np.uint64)) + shares.view(np.uint64))
-    return np.add.reduceat(entries, links.indptr[:-1])
+    return row_hashes(links.indptr, links.indices, shares)
 
 
 @kernel
@@ -148,10 +149,3 @@ def _lumped(
             row = following[row]
         starts[own + 1] = count
     return starts, columns[:count], sums[:count], connectivity
-
-
-def _mixed(bits: np.ndarray) -> np.ndarray:
-    """A 64-bit hash, so that sums of hashes do not collide."""
-    for multiplier in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93):
-        bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(multiplier) + np.uint64(1)
-    return bits ^ (bits >> np.uint64(32))

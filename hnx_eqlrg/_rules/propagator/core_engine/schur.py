@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...._runtime.interruption import Pool
 from ...._runtime.jit import kernel
 from . import tuning
 from .blocks import Blocks, parts
 from .inverse import invert
 from .poles import Poles
-from .threads import Threads
 
 
-class Resolvent(NamedTuple):
+class PoleResolvents(NamedTuple):
     """Each array has a row per pole."""
 
     poles: Poles
@@ -36,13 +36,13 @@ class Resolvent(NamedTuple):
         return values.real.reshape(panels.shape[1:])
 
 
-def resolvent_at(
+def resolvents_at(
     blocks: Blocks,
     on_core: sparse.coo_array,
     poles: Poles,
     single: bool,
-    threads: Threads,
-) -> Resolvent:
+    pool: Pool,
+) -> PoleResolvents:
     """`on_core` is the Laplacian's part among the core's nodes."""
     size, count = blocks.n_core, poles.n_poles
     core = np.zeros((count, size, size), complex)
@@ -50,22 +50,22 @@ def resolvent_at(
     diagonal = np.empty((count, len(blocks.rows)), complex)
     rounding = np.empty(diagonal.shape)
 
-    def solve(pole: int, threads: Threads) -> None:
+    def solve(pole: int, pool: Pool) -> None:
         matrix, shift = core[pole], poles.shifts[pole]
         fractions = 1 / (shift + blocks.rates)
         matrix[on_core.row, on_core.col] = on_core.data
         matrix.flat[:: size + 1] += shift
         _eliminate(blocks, fractions, matrix, flows[pole], diagonal[pole])
-        errors = invert(matrix, single, threads)
+        errors = invert(matrix, single, pool)
         own = flows[pole], matrix, errors, diagonal[pole], rounding[pole]
         _add_passed(blocks.indptr, blocks.exits, *own)
 
     # Each thread takes whole poles, and they share the work of any that are left.
-    shared = count % threads.count if size > 4 * tuning.PANEL else 0
-    threads.run(partial(solve, pole, Threads()) for pole in range(shared, count))
+    shared = count % pool.n_threads if size > 4 * tuning.PANEL else 0
+    pool.share(partial(solve, pole, Pool(0)) for pole in range(shared, count))
     for pole in range(shared):
-        solve(pole, threads)
-    return Resolvent(poles, core, flows, diagonal, rounding)
+        solve(pole, pool)
+    return PoleResolvents(poles, core, flows, diagonal, rounding)
 
 
 @kernel
