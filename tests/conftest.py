@@ -1,4 +1,7 @@
+import faulthandler
 import os
+import signal
+import sys
 
 import pytest
 from hypothesis import settings
@@ -8,6 +11,27 @@ from .fetch_data import FOLDER
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Far more than any test takes, even if it has to compile everything on a busy machine.
+STALLED_SECONDS = 600
+TERMINAL = pytest.StashKey[int]()
+
+
+def pytest_configure(config):
+    # A shell starts background jobs with Ctrl-C ignored, and tests wait for one.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    config.stash[TERMINAL] = os.dup(sys.__stderr__.fileno())
+
+
+@pytest.fixture(autouse=True)
+def end_if_stalled(pytestconfig):
+    """Show where each thread is and exit, even from within compiled code."""
+    terminal = pytestconfig.stash[TERMINAL]
+    faulthandler.dump_traceback_later(STALLED_SECONDS, exit=True, file=terminal)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +51,15 @@ def public_data():
 def shared_data(public_data):
     """The whole folder, for the loaders in `eq.datasets`."""
     return public_data()
+
+
+@pytest.fixture
+def whole_steps(monkeypatch):
+    """Give the engine the whole network, however weak some of its links are."""
+    monkeypatch.setattr(
+        "hnx_eqlrg._steps.step.merge_strongest_first",
+        lambda network, request, merge: merge(network, request),
+    )
 
 
 @pytest.fixture

@@ -264,6 +264,7 @@ def test_chained_calls_continue_the_flow():
     )
 
 
+@pytest.mark.usefixtures("whole_steps")
 def test_says_when_it_cannot_keep_its_promise():
     graph = nx.gnp_random_graph(120, 0.2, seed=0)
     graph.add_edge(0, 1, weight=1e14)
@@ -290,6 +291,7 @@ def test_interrupt_stops_the_inversion(monkeypatch):
         if next(first, False):
             _thread.interrupt_main()
         left.wait(30)
+        left.set()  # If the interrupt got lost, fail without waiting again.
 
     monkeypatch.setattr(inverse, "_mirror", interrupting)
     with pytest.raises(KeyboardInterrupt):

@@ -1,23 +1,22 @@
-"""Progress, interruption, the cache of kernels and the limits on memory."""
+"""Progress, interruption, threads, child processes and the limits on memory."""
 
 import _thread
 import ctypes
 import os
-import shutil
 import subprocess
 import sys
 import threading
 import time
 import types
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
+import threadpoolctl
 
-import hnx_eqlrg as eq
 from hnx_eqlrg._linalg import dense
-from hnx_eqlrg._runtime import interruption, memory, progress
+from hnx_eqlrg._runtime import interruption, memory, progress, threads
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits or signals")
 GIB = 2**30
@@ -106,85 +105,119 @@ def test_interrupt_ends_the_child_process(monkeypatch):
     assert children[0].wait(30) != 0
 
 
-MODULES = {
-    "numbers_": "FACTOR = 2\n",
-    "inner": "from .numbers_ import FACTOR\n@kernel\ndef f(x): return FACTOR * x\n",
-    "outer": "from .inner import f\n@kernel\ndef g(x): return f(x) + 1\n",
-}
+def test_child_process_ignores_what_start_up_code_prints(monkeypatch, tmp_path):
+    noise = "import os; print('hello', end=''); os.write(1, b'I7\\n.' * 50_000)"
+    (tmp_path / "sitecustomize.py").write_text(noise)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert interruption.in_child_process(os.getpid) not in (7, os.getpid())
+    printing = partial(os.write, 1, b"I7\n.")
+    assert interruption.in_child_process(printing) == 4
 
 
-@pytest.fixture
-def kernels(tmp_path):
-    """Runs a kernel, in a copy of the package, that calls one in another file."""
-    folder = tmp_path / "hnx_eqlrg"
-    ignore = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(eq.__file__).parent, folder, ignore=ignore)
-    for name, text in MODULES.items():
-        (folder / f"{name}.py").write_text("from ._runtime.jit import kernel\n" + text)
-
-    def run(before=""):
-        code = (
-            "from hnx_eqlrg._runtime.progress import reporting\n"
-            f"from hnx_eqlrg.outer import g\n{before}\n"
-            "with reporting(True): print(g(10))"
-        )
-        environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-        done = subprocess.run(
-            [sys.executable, "-B", "-c", code],
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        return int(done.stdout), done.stderr.count("compiling")
-
-    def edit(name, old, new):
-        path = folder / f"{name}.py"
-        path.write_text(path.read_text().replace(old, new))
-
-    return types.SimpleNamespace(run=run, edit=edit, cache=folder / "__pycache__")
+def test_pool_keeps_order_passes_errors_on_and_leaves_no_thread():
+    before, together = set(threading.enumerate()), threading.Barrier(3, timeout=30)
+    with interruption.Pool(3) as pool:
+        assert sorted(pool.run(*[together.wait] * 3)) == [0, 1, 2]
+        assert pool.run(*(partial(pow, k, 2) for k in range(50))) == [
+            k**2 for k in range(50)
+        ]
+        assert pool.share([threading.get_ident]) == [threading.get_ident()]
+        with pytest.raises(ZeroDivisionError):
+            pool.run(int, partial(divmod, 1, 0))
+    assert set(threading.enumerate()) <= before
 
 
-def test_cache_follows_what_a_kernel_calls_and_reads(kernels):
-    assert kernels.run() == (21, 1)
-    kernels.edit("numbers_", "FACTOR", "# A comment.\nFACTOR")
-    assert kernels.run() == (21, 0)
-    kernels.edit("numbers_", "= 2", "= 3")
-    assert kernels.run() == (31, 1)
-    kernels.edit("inner", "* x", "+ x")
-    assert kernels.run() == (14, 1)
-    assert len(list(kernels.cache.iterdir())) == 1
+def test_idle_threads_end_and_come_back(monkeypatch):
+    monkeypatch.setattr(interruption, "_IDLE_SECONDS", 0.001)
+    pool = interruption.Pool(1)
+    for _ in range(2):
+        (thread,) = pool.run(threading.current_thread)
+        thread.join(30)
+        assert not thread.is_alive()
 
 
-@posix
-def test_full_disk_and_truncated_files_cost_only_a_compilation(kernels):
-    full = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (99, 99))"
-    assert kernels.run(full) == (21, 1)
-    assert not list(kernels.cache.iterdir())
-    assert kernels.run() == (21, 1)
-    for path in kernels.cache.iterdir():
-        path.write_bytes(path.read_bytes()[:-100])
-    assert kernels.run() == (21, 1)
+def test_caller_works_if_the_system_grants_no_thread(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with interruption.Pool(2) as pool:
+        assert pool.run(*[threading.get_ident] * 2) == [threading.get_ident()] * 2
 
 
-def test_interrupt_ends_a_compilation_which_can_then_be_repeated(kernels):
-    interrupted = """
-import _thread, time
-from numba.core import event
-from hnx_eqlrg._runtime.interruption import is_abandoned
-class Interrupt(event.RecordingListener):
-    def on_start(self, _):
-        _thread.interrupt_main()
-        while not is_abandoned(): time.sleep(0.01)
-try:
-    with event.install_listener("numba:compile", Interrupt()): g(10)
-except KeyboardInterrupt:
-    import threading
-    [t.join() for t in threading.enumerate() if t is not threading.main_thread()]
-    assert not g.signatures
+def test_flows_in_a_thread_that_outlives_the_script():
+    code = """
+import threading
+import hnx_eqlrg as eq
+
+def work():
+    threading.main_thread().join()
+    network = eq.generators.ba_hypergraph(350)
+    for options in {"engine": "sparse"}, {"engine": "core"}, {"rule": "spectral"}:
+        print(eq.rg_flow(network, steps=1, **options).summary()["n_nodes"].iloc[-1])
+
+threading.Thread(target=work).start()
 """
-    assert kernels.run(interrupted) == (21, 1)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["630"] * 3, "")
+
+
+def blas_counts():
+    libraries = threadpoolctl.threadpool_info()
+    return {own["num_threads"] for own in libraries if own["user_api"] == "blas"}
+
+
+@pytest.mark.parametrize("departures", [[(0, 1), (1, 3)], [(1, 2), (0, 3)]])
+def test_blas_gets_its_threads_back_whoever_leaves_last(departures):
+    original = threadpoolctl.threadpool_info()
+
+    def set_from_another_thread(limits):
+        with interruption.Pool(1) as pool:
+            pool.run(partial(threadpoolctl.threadpool_limits, limits))
+
+    set_from_another_thread({"blas": 3})
+    try:
+        if blas_counts() != {3}:
+            pytest.skip("needs a BLAS with one limit for the process")
+        limits = [threads.blas_threads(2), threads.blas_threads(1)]
+        with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+            users = [one, other]
+            for user, limit, expected in zip(users, limits, [2, 1], strict=True):
+                user.submit(limit.__enter__).result()
+                assert blas_counts() == {expected}
+            for k, expected in departures:
+                users[k].submit(limits[k].__exit__, None, None, None).result()
+                assert blas_counts() == {expected}
+            # The user's own limits work again.
+            with threadpoolctl.threadpool_limits(1, "blas"):
+                assert blas_counts() == {1}
+    finally:
+        set_from_another_thread(original)
+
+
+def test_blas_with_a_limit_per_thread_gets_it_back_in_each(monkeypatch):
+    class Library(threading.local):
+        internal_api, threading_layer, num_threads = "openblas", "openmp", 4
+
+        def set_num_threads(self, count):
+            self.num_threads = count
+
+    library, controller = Library(), threadpoolctl.ThreadpoolController()
+    controller.lib_controllers = [library]
+    controller.select = lambda **_: threadpoolctl.ThreadpoolController().select(
+        prefix=""
+    )
+    monkeypatch.setattr(threads, "_blas_libraries", lambda _: controller)
+
+    def limited():
+        with threads.blas_threads(1):
+            inside = library.num_threads
+        return inside, library.num_threads
+
+    with threads.blas_threads(2), interruption.Pool(1) as pool:
+        assert pool.run(limited) == [(1, 4)]
+        assert library.num_threads == 2
+    assert library.num_threads == 4
 
 
 @pytest.mark.parametrize(

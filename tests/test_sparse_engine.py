@@ -147,6 +147,7 @@ def test_memory_stays_far_below_a_square_array():
     assert peak < 2_000 * network.n_nodes
 
 
+@pytest.mark.usefixtures("whole_steps")
 def test_says_when_it_cannot_keep_its_promise():
     graph = nx.path_graph(300)
     graph.add_edge(0, 1, weight=1e13)

@@ -1,5 +1,6 @@
 """From a kernel's translation to machine code, and from that to bytes and back."""
 
+import copy
 import pickle
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core import codegen, serialize
 from numba.core.compiler import CompileResult
+from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 
 # Numba's pass that cancels pairs of these finds them by name.
@@ -77,7 +79,11 @@ def _with_callees(library: Any, seen: set[Any]) -> Iterator[Any]:
 
 def program_of(translation: CompileResult) -> CompileResult:
     """Machine code that Python can call, and that releases the GIL."""
-    function, environment = translation.fndesc, translation.environment
+    # The wrapper keeps Python objects in an environment, which Numba finds by name. So
+    # that name must differ from the one that the kernel has inside other programs.
+    function = copy.copy(translation.fndesc)
+    function.env_name += ".entry"
+    environment = Environment.from_fndesc(function)
     library = _Program(translation.library, function.llvm_cpython_wrapper_name)
     context = translation.target_context.subtarget(
         environment=environment, fndesc=function
@@ -88,7 +94,11 @@ def program_of(translation: CompileResult) -> CompileResult:
         )
     entry_point = context.get_executable(library, function, environment)
     return translation._replace(
-        library=library, entry_point=entry_point, type_annotation=None
+        library=library,
+        entry_point=entry_point,
+        fndesc=function,
+        environment=environment,
+        type_annotation=None,
     )
 
 
