@@ -136,6 +136,19 @@ def test_a_short_group_draws_the_vertex_most_attached_to_it():
     assert {5, 9, 10, 11, 12} in groups_of(level)
 
 
+@every_rule
+def test_groups_move_to_the_component_that_has_room(rule):
+    graph = nx.disjoint_union(nx.star_graph(15), nx.cycle_graph(16))
+    level = eq.rg_flow(graph, rule=rule, n_nodes=8, min_size=4)[-1]
+    assert level.supernodes()["size"].tolist() == [4] * 8
+
+
+def test_supernodes_that_cannot_be_shared_out_are_refused():
+    coarse = eq.coarse_grain(nx.path_graph(12), [range(5), range(5, 10)])
+    with pytest.raises(ValueError, match="Start from the original network"):
+        eq.rg_flow(coarse, n_nodes=3, min_size=4)
+
+
 def test_a_min_size_that_holds_anyway_changes_nothing():
     graph = cliques(6, 7, 8)
     assert_same_groups(

@@ -22,59 +22,59 @@ from .stopping import main_target, targets_in
 _TIE = 1e-10
 
 
-def check_min_size(descent: Descent) -> None:
-    """Refuse a target for more groups of `min_size` than the components can fill."""
-    options, components = descent.options, descent.components
-    if (min_size := options["min_size"]) is None:
-        return
-    is_vertex = sides_of(descent.network) == 0
-    assignment = descent.hierarchy().assignment(len(descent.steps))
-    sizes = np.bincount(assignment, sizes_of(descent.base)) * is_vertex
-    fillable = np.maximum(np.bincount(components, sizes) // min_size, 1)
-    most = int(np.minimum(fillable, np.bincount(components, is_vertex)).sum())
-    if options["n_nodes"]:
-        most += int(np.count_nonzero(~is_vertex))
-    if main_target(descent.network, options)[0] > most:
-        name = targets_in(options)[0]
-        raise ValueError(
-            f"{name} cannot be reached with min_size={min_size}, which leaves room "
-            f"for at most {most:,}. Lower {name} or min_size."
-        )
+class MinSize:
+    """Made before the rule's first step. The levels up to then stay as they are."""
 
+    def __init__(self, descent: Descent, min_size: int) -> None:
+        """Refuse a target for more groups than the components can fill."""
+        self._descent, self._min_size = descent, min_size
+        self._earliest = len(descent.steps)
+        self._name = name = targets_in(descent.options)[0]
+        is_vertex, components = sides_of(descent.network) == 0, descent.components
+        assignment = descent.hierarchy().assignment(self._earliest)
+        self._components = components[assignment[is_vertex[assignment]]]
+        sizes = np.bincount(assignment, sizes_of(descent.base)) * is_vertex
+        fillable = np.maximum(np.bincount(components, sizes) // min_size, 1)
+        self._room = np.minimum(fillable, np.bincount(components, is_vertex))
+        most = int(self._room.sum())
+        if descent.options["n_nodes"]:
+            most += int(np.count_nonzero(~is_vertex))
+        if main_target(descent.network, descent.options)[0] > most:
+            raise ValueError(
+                f"{name} cannot be reached with min_size={min_size}, which leaves room "
+                f"for at most {most:,}. Lower {name} or min_size."
+            )
 
-def enforce_min_size(descent: Descent, earliest: int) -> None:
-    """Mend a flow that has reached its target, keeping the levels up to `earliest`."""
-    if (min_size := descent.options["min_size"]) is None:
-        return
-    small = SmallGroups(descent.base)
-    if not small.below(_groups(descent, small), min_size).size:
-        return
-    plain, best, best_score = descent.hierarchy(), None, -math.inf
-    for crumb_size in sorted({1, math.ceil(min_size / 2), min_size}):
-        # Absorbing all is the last resort, for a component with too many groups.
-        if crumb_size == min_size and best:
-            break
-        if crumb_size > 1 and not _absorb(descent, plain, small, crumb_size, earliest):
-            continue
-        filled = small.filled(_groups(descent, small), min_size)
-        if (
-            filled is not None
-            and (score := small.modularity(filled)) > best_score + _TIE
-        ):
-            best, best_score = (descent.hierarchy(), filled), score
-    if best:
-        _retrace(descent, *best, earliest)
-        return
-    name = targets_in(descent.options)[0]
-    raise ValueError(
-        f"{name} cannot be reached with min_size={min_size}: the groups of "
-        f"rule={descent.options['rule']!r} cannot be evened out that far. Lower {name} "
-        "or min_size, or try another rule."
-    )
+    def enforce(self) -> None:
+        """Mend the flow, which has reached its target."""
+        descent, min_size = self._descent, self._min_size
+        small = SmallGroups(descent.base, self._components, self._room)
+        if not small.below(self._groups(), min_size).size:
+            return
+        crumb_sizes = {1, math.ceil(min_size / 2)}
+        if (small.vacancies(self._groups()) < 0).any():
+            # No filling helps a component that has more groups than room.
+            crumb_sizes.add(min_size)
+        plain, best, best_score = descent.hierarchy(), None, -math.inf
+        for size in sorted(crumb_sizes):
+            if size > 1 and not _absorb(descent, plain, small, size, self._earliest):
+                continue
+            filled = small.filled(small.reallotted(self._groups()), min_size)
+            if filled is None:
+                continue
+            if (score := small.modularity(filled)) > best_score + _TIE:
+                best, best_score = (descent.hierarchy(), filled), score
+        if best is None:
+            raise ValueError(
+                f"{self._name} cannot be reached with min_size={min_size}: the nodes "
+                "of this coarse network are too large to be shared out that evenly. "
+                f"Start from the original network, or lower {self._name} or min_size."
+            )
+        _retrace(descent, *best, self._earliest)
 
-
-def _groups(descent: Descent, small: SmallGroups) -> np.ndarray:
-    return descent.hierarchy().assignment(len(descent.steps))[: small.n_vertices]
+    def _groups(self) -> np.ndarray:
+        assignment = self._descent.hierarchy().assignment(len(self._descent.steps))
+        return assignment[: len(self._components)]
 
 
 def _absorb(

@@ -7,7 +7,7 @@ from .._rules import RULES
 from .._runtime.progress import progress_bar
 from .descent import Descent
 from .distinct import distinct_step
-from .min_size import check_min_size, enforce_min_size
+from .min_size import MinSize
 from .pooling import pooling_step
 from .stopping import check_not_above, check_stopping, final_size
 
@@ -28,10 +28,11 @@ def run_steps(base: Network, options: StepOptions, steps: list[Step]) -> None:
     elif descent.is_distinct and (step := distinct_step(base)):
         descent.take(step)
     size = final_size(descent.network, descent.components, descent.options)
-    check_min_size(descent)
-    first_by_rule, merges = len(steps), descent.network.n_nodes - size
+    min_size = MinSize(descent, options["min_size"]) if options["min_size"] else None
+    merges = descent.network.n_nodes - size
     # Counting merges rather than steps makes the bar's pace follow the work.
     with progress_bar(options["progress"], merges, "merges") as bar:
         descent.follow_rule(bar.update)
-        enforce_min_size(descent, first_by_rule)
+        if min_size:
+            min_size.enforce()
         bar.total = bar.n

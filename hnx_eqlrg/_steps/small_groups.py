@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from .._core.arrays import entry_rows, leaders, rounded
-from .._core.network import Network, components_of, sides_of, sizes_of
+from .._core.network import Network, sizes_of
 
 # A hyperedge leads a small group only to this many of its heaviest members, since
 # all pairs of its members would take quadratic time.
@@ -24,12 +24,14 @@ Offers = tuple[np.ndarray, np.ndarray]
 
 
 class SmallGroups:
-    def __init__(self, base: Network) -> None:
-        self.n_vertices = count = int(np.count_nonzero(sides_of(base) == 0))
+    """`components` has each vertex's, and `room` the most groups that each can fill."""
+
+    def __init__(self, base: Network, components: np.ndarray, room: np.ndarray) -> None:
+        self._components, self._room = components, room
+        self.n_vertices = count = len(components)
         self._is_hypergraph = base.is_hypergraph
         self._adjacency = base.adjacency
         self._sizes = sizes_of(base)[:count]
-        components = components_of(base)[1][:count]
         self._component_sizes = np.bincount(components, self._sizes)[components]
         if base.is_hypergraph:
             self._links = base.incidence
@@ -40,6 +42,33 @@ class SmallGroups:
         """The groups that are too small, and not a whole component."""
         sizes = np.bincount(groups, self._sizes)[groups]
         return np.unique(groups[sizes < np.minimum(min_size, self._component_sizes)])
+
+    def vacancies(self, groups: np.ndarray) -> np.ndarray:
+        """How many more groups each component has room for."""
+        firsts = np.unique(groups, return_index=True)[1]
+        return self._room - np.bincount(
+            self._components[firsts], minlength=len(self._room)
+        )
+
+    def reallotted(self, groups: np.ndarray) -> np.ndarray:
+        """As many groups, but no more in a component than it has room for.
+
+        The smallest group too many joins a neighbour. In its place, the least
+        connected vertex of the largest group elsewhere begins a new one.
+        """
+        groups, degrees = groups.copy(), rounded(self._links.sum(axis=1), _BITS)
+        while (vacancies := self.vacancies(groups)[self._components]).min() < 0:
+            sizes = np.bincount(groups, self._sizes)[groups]
+            crowded = np.flatnonzero(vacancies < 0)
+            given_up = groups[crowded[np.argmin(sizes[crowded])]]
+            host = self._hosts(groups, np.array([given_up]))[0]
+            free = np.flatnonzero((vacancies > 0) & (sizes > self._sizes))
+            if host == given_up or not free.size:
+                break
+            founder = free[np.lexsort((degrees[free], -sizes[free]))[0]]
+            groups[groups == given_up] = host
+            groups[founder] = given_up
+        return groups
 
     def modularity(self, groups: np.ndarray) -> float:
         """How much likelier than by chance it is that a walk stays in its group."""
