@@ -46,7 +46,9 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them
     from the top until ``floor((1 - f) N)`` supernodes remain. With ``rule="spectral"``
     it joins those that least raise the `n_modes` slowest eigenvalues instead. The
-    result is reproducible. Components never merge, and the input is never changed.
+    result is reproducible. Components never merge unless you pool them, and the input
+    is never changed. If the last level is one giant supernode and crumbs, or if
+    `max_error` allows no step, the logger ``hnx_eqlrg`` says so and names a way out.
 
     Parameters
     ----------
@@ -66,6 +68,16 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     AccuracyError
         If no engine can keep to `tol` on this input. The error's ``flow`` has the
         finished levels, as has that of any other error or interrupt during a step.
+
+    See Also
+    --------
+    renormalize : Only the last network.
+    custom_flow : A flow of groups that you choose.
+    fidelity : How well each level keeps the slowest modes.
+
+    References
+    ----------
+    {paper}
 
     Examples
     --------
@@ -133,6 +145,11 @@ def renormalize(net: NetworkLike, **options: Unpack[FlowOptions]) -> Any:
         ``eqlrg_mass`` and ``eqlrg_members``, so that renormalizing it again continues
         the flow.
 
+    See Also
+    --------
+    rg_flow : Every level, with tables of the groups.
+    coarse_grain : Merge groups that you choose.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
@@ -157,6 +174,16 @@ class Supernodes:
     t_c, cut : float
         The time at which the last step ranked pairs, and the ratio of its last join.
         Both are NaN if nothing was merged, and for a rule that has no such things.
+
+    See Also
+    --------
+    Level.supernodes : A table of the groups, with their sizes and names.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.find_supernodes(nx.barbell_graph(3, 0), n_nodes=2).labels.tolist()
+    [0, 0, 0, 1, 1, 1]
     """
 
     groups: list[tuple[Hashable, ...]]
@@ -182,6 +209,21 @@ class Supernodes:
 def find_supernodes(net: NetworkLike, **options: Unpack[StepOptions]) -> Supernodes:
     """The groups that :func:`renormalize` would merge, given the same parameters.
 
+    Parameters
+    ----------
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
+    {options}
+
+    Returns
+    -------
+    Supernodes
+
+    See Also
+    --------
+    coarse_grain : Merge the groups, as they are or edited.
+    Level.membership : The groups of any level, as a Series.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
@@ -205,15 +247,32 @@ def coarse_grain(
 ) -> Any:
     """Merge the given groups: ``A' = (N'/N) PᵀAP`` and ``m' = (N'/N) Pᵀm``.
 
-    The other parameters are those of :func:`rg_flow`, and the result is like that
-    of :func:`renormalize`.
+    ``P`` has a row for each of the ``N`` nodes, with a 1 in the column of its group.
+    ``A`` holds the weights and ``m`` the masses.
 
     Parameters
     ----------
-    groups : iterable of collections of ids, dict from id to label, or Supernodes
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
+    groups : iterable of collections of ids, dict or Series by id, or Supernodes
         Groups from anywhere, such as a community detection. Nodes that are not
         listed stay alone, and no group may mix vertices with hyperedges. Write
-        ``("vertex", id)`` or ``("hyperedge", id)`` for an id that is both.
+        ``("vertex", id)`` or ``("hyperedge", id)`` for an id that is both. The
+        labels in a dict or Series are kept in the property ``eqlrg_label``.
+    {options}
+
+    Returns
+    -------
+    Hypergraph, Graph, DiGraph or Network
+        The kind that went in, as from :func:`renormalize`.
+
+    See Also
+    --------
+    custom_flow : The same as a flow, for tables and analysis.
+
+    References
+    ----------
+    {paper}
 
     Examples
     --------
@@ -235,10 +294,22 @@ def custom_flow(
 
     Parameters
     ----------
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
     partitions : iterable
         One item per step: groups of the previous level's ids, as
         :func:`coarse_grain` takes them, or a function that takes that level's
-        network and returns such groups.
+        network and returns such groups. Labels are kept in ``eqlrg_label``.
+    {options}
+
+    Returns
+    -------
+    Flow
+
+    See Also
+    --------
+    coarse_grain : One partition, and only its network.
+    compare : Your groups beside those of a rule.
 
     Examples
     --------
@@ -278,13 +349,27 @@ def laplacian(
     """The Laplacian ``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), with its labels.
 
     ``M`` holds the masses: 1 in a fresh undirected network, and ``eqlrg_mass`` in
-    a coarse one. The parameters are those of :func:`as_network`.
+    a coarse one. ``A`` holds the weights, and ``q`` the weighted degrees.
+
+    Parameters
+    ----------
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
+    {options}
 
     Returns
     -------
     L : scipy.sparse.csr_array, shape (N, N)
     nodes : DataFrame
         Labels the rows, which are sorted by id, vertices before hyperedges.
+
+    See Also
+    --------
+    diffuse : Let a state evolve under this Laplacian.
+
+    References
+    ----------
+    {paper}
 
     Examples
     --------
@@ -307,6 +392,10 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     those of :func:`as_network`. A NetworkX graph keeps all its attributes; any
     other result has the weights that `weight` selects.
 
+    See Also
+    --------
+    rg_flow : Keeps every node with ``small_components="pool"`` or `keep_direction`.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
@@ -318,10 +407,8 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     _, components = components_of(diffusing(network))
     keep = components == components[np.argmax(np.bincount(components)[components])]
     origin = Origin.of(net, options)
-    if origin.library == "networkx" and set(changed(InputOptions, options)) <= {
-        "weight",
-        "bipartite",
-    }:
+    is_unchanged = set(changed(InputOptions, options)) <= {"weight", "bipartite"}
+    if origin.library == "networkx" and is_unchanged:
         whole, kept = cast("networkx.Graph", net), set(network.ids[keep])
         graph = whole.copy()
         graph.remove_nodes_from([node for node in whole if node not in kept])

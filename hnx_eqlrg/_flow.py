@@ -31,6 +31,20 @@ class Flow(Sequence[Level]):
 
     Made by :func:`rg_flow`. A flow stores its input and one partition per step,
     and rebuilds levels on demand, so going through them in order is fastest.
+
+    See Also
+    --------
+    Level : One network of the flow, and its groups.
+    load_flow : Open a saved flow.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> flow = eq.rg_flow(nx.karate_club_graph(), n_nodes=25)
+    >>> flow.summary()["n_nodes"].tolist()
+    [34, 30, 27, 25]
+    >>> flow[-1].network.number_of_nodes()
+    25
     """
 
     def __init__(
@@ -99,6 +113,16 @@ class Flow(Sequence[Level]):
             ``mean_connectivity``, ``t_c`` and ``cut`` (NaN but for the propagator
             rule), and ``largest_share``: the share of the original vertices, or of a
             graph's nodes, in the largest supernode.
+
+        See Also
+        --------
+        fidelity : How well each level keeps the slowest modes.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> eq.rg_flow(nx.path_graph(4)).summary()["largest_share"].iloc[-1].item()
+        1.0
         """
         rows = []
         for level in self:
@@ -128,6 +152,17 @@ class Flow(Sequence[Level]):
         DataFrame
             A row per node of level 0, in matrix order and indexed by ``kind`` and
             ``id``, and a column per level.
+
+        See Also
+        --------
+        Level.membership : One level and one side, as a Series.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> flow = eq.rg_flow(nx.barbell_graph(3, 0), n_nodes=2)
+        >>> flow.membership([-1]).iloc[:, 0].tolist()
+        [2, 2, 2, 3, 3, 3]
         """
         base = self._hierarchy.base
         chosen = self._chosen(levels)
@@ -180,6 +215,11 @@ class Flow(Sequence[Level]):
         The file is versioned, holds no pickle, and is replaced whole or not at all.
         It keeps ids and properties with their types; one that it cannot keep raises
         ``TypeError``.
+
+        See Also
+        --------
+        load_flow : Open the file again.
+        write : One network, in a format that other programs read.
         """
         flowfile.save(Path(path), self._hierarchy, self[0]._origin, self._parameters)
 
@@ -227,10 +267,28 @@ def load_flow(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> Fl
     max_bytes : int
         The most that the file may hold once decompressed; 1 GiB by default.
 
+    Returns
+    -------
+    Flow
+
     Raises
     ------
     ValueError
         If the file is damaged, cut short, or from a newer release.
+
+    See Also
+    --------
+    read : Open a network in another program's format.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "path.flow")
+    ...     eq.rg_flow(nx.path_graph(5)).save(path)
+    ...     eq.load_flow(path)
+    <Flow: 5 levels from 5 to 1 nodes, equilibrium scheme>
     """
     with naming(Path(path)):
         return Flow(*flowfile.load(Path(path), max_bytes))

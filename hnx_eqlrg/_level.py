@@ -42,6 +42,21 @@ class Level:
     ----------
     index : int
         The number of steps from the input.
+
+    See Also
+    --------
+    rg_flow : Makes the levels.
+
+    References
+    ----------
+    {paper}
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> level = eq.rg_flow(nx.barbell_graph(3, 0), n_nodes=2)[-1]
+    >>> level.supernodes()["size"].to_dict()
+    {2: 3, 3: 3}
     """
 
     def __init__(
@@ -101,7 +116,10 @@ class Level:
 
     @property
     def adjacency(self) -> sparse.csr_array:
-        """The weights ``A`` (Eq. 7), shape (N, N)."""
+        """The weights ``A`` (Eq. 7), shape (N, N).
+
+        With ``keep_direction`` they are those of diffusion, and `network` has the arcs.
+        """
         return self._arrays.adjacency.copy()
 
     @property
@@ -131,7 +149,8 @@ class Level:
     def rule(self) -> str | None:
         """The rule that chose this level's merges into the next.
 
-        None at the last level, and for groups of your own.
+        None at the last level, and for groups of your own. A step that an option made
+        has ``"small_components"``, ``"distinct"`` or ``"min_size"``.
         """
         return self._step.rule if self._step else None
 
@@ -304,6 +323,21 @@ class Level:
         Returns
         -------
         ndarray, shape (N,) or (N, k)
+
+        See Also
+        --------
+        lift : The way back.
+
+        References
+        ----------
+        {paper}
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> level = eq.rg_flow(nx.path_graph(4), n_nodes=1)[-1]
+        >>> level.restrict([1, 1, 1, 1]).tolist()
+        [2.0]
         """
         return self._restriction() @ values_by_row(self._hierarchy.base, x)
 
@@ -322,6 +356,17 @@ class Level:
         Returns
         -------
         ndarray, shape (N0,) or (N0, k)
+
+        See Also
+        --------
+        restrict : The way down.
+        expand : Copy labels, or share out amounts.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> eq.rg_flow(nx.path_graph(4), n_nodes=1)[-1].lift([2]).tolist()
+        [1.0, 1.0, 1.0, 1.0]
         """
         values = values_by_row(self._arrays, x)
         if self._hierarchy.scheme == "binary":

@@ -61,6 +61,15 @@ class Network:
     directed : bool
         Whether this is a directed graph.
 
+    See Also
+    --------
+    as_network : Convert any supported object.
+    to_hypernetx, to_networkx : Convert back.
+
+    References
+    ----------
+    {paper}
+
     Examples
     --------
     >>> import hnx_eqlrg as eq
