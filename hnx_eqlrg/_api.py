@@ -15,7 +15,7 @@ from ._core.coarsen import coarsen, partition_of
 from ._core.directed import diffusing
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
-from ._core.network import Network, components_of, replaced, subnetwork
+from ._core.network import Network, Properties, components_of, replaced, subnetwork
 from ._flow import Flow
 from ._options import (
     FlowOptions,
@@ -336,7 +336,7 @@ def _step_of(network: Network, groups: Groups) -> Step:
     listed = groups.groups if isinstance(groups, Supernodes) else groups
     labels, own_labels = labels_of_groups(network, listed)
     partition = partition_of(network, labels)
-    properties = {
+    properties: dict[int, Properties] = {
         int(partition.parent[row]): {LABEL: label} for row, label in own_labels.items()
     }
     return Step(partition, properties=properties or None)

@@ -244,7 +244,7 @@ class Level:
 
             - ``size`` and ``share``: how many of the side's original nodes it holds.
             - ``name``: your own label of the group, or the label that most members
-              have, or the words that set its members apart, or else two members.
+              have, or else two members, after any words that set the group apart.
             - ``members``: the five best connected, and how many more there are.
             - ``make_up``, with `by`: the five commonest values, with their counts.
 

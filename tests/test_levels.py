@@ -112,7 +112,11 @@ def test_names_say_what_is_in_a_group():
     assert table.to_dict("list") == {
         "size": [7, 4, 3],
         "share": [7 / 14, 4 / 14, 3 / 14],
-        "name": ["Cy, Ed and 5 more", "blocker", "1A"],
+        "name": [
+            "Cy, Ed and 5 more",
+            "blocker: Beta blocker [x], Gamma blocker [x] and 2 more",
+            "1A",
+        ],
         "members": [
             "Cy; Ed; Flo; Ann; Bo; +2",
             "Beta blocker [x]; Gamma blocker [x]; Delta blocker [x]; Alpha blocker [x]",

@@ -70,8 +70,8 @@ def group_name(members: Sequence[str] | np.ndarray, width: int) -> str:
 def describing_names(groups: Sequence[Sequence[str]]) -> list[str]:
     """A name for each group, from its members' names with the leading ones first.
 
-    It is the name that most members have, or else the words that set them apart from
-    the other groups, or else the first two members and how many more there are.
+    It is the name that most members have, or else the first two and how many more there
+    are, after any words that set the group apart from the others.
     """
     words = {name: _words(name) for members in groups for name in members}
     everywhere = Counter(w for members in groups for m in members for w in words[m])
@@ -82,13 +82,17 @@ def describing_names(groups: Sequence[Sequence[str]]) -> list[str]:
         if 2 * count > len(members):
             names.append(common)
         elif telling := _telling_words([words[m] for m in members], everywhere, total):
-            names.append(" / ".join(telling))
+            names.append(f"{' / '.join(telling)}: {_first_two(members)}")
         else:
-            first = list(dict.fromkeys(members))[:2]
-            more = sum(member not in first for member in members)
-            listed = ", ".join(shortened(name, _MEMBER_WIDTH) for name in first)
-            names.append(f"{listed} and {more:,} more" if more else listed)
+            names.append(_first_two(members))
     return names
+
+
+def _first_two(members: Sequence[str]) -> str:
+    first = list(dict.fromkeys(members))[:2]
+    more = sum(member not in first for member in members)
+    listed = ", ".join(shortened(name, _MEMBER_WIDTH) for name in first)
+    return f"{listed} and {more:,} more" if more else listed
 
 
 def _words(name: str) -> dict[str, str]:
