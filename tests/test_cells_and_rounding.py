@@ -49,6 +49,7 @@ def test_split_row_gives_its_weight_to_each_member_and_keeps_its_properties():
     ("authors", "split", "message"),
     [
         (["a, b; c", "d"], None, "such as 'a, b; c'.*split=';'"),
+        (["a and b", "a, b", "a, c", "a, d", "a, e"], None, "split=','"),
         (["a, b", "d"], ";", "split=','"),
         (["a/b", "d"], ";", "';' divides no cell"),
         (["a/b", "d"], None, "one member. If a cell"),
@@ -56,7 +57,8 @@ def test_split_row_gives_its_weight_to_each_member_and_keeps_its_properties():
 )
 def test_hyperedges_of_one_member_are_warned_of(authors, split, message):
     with pytest.warns(UserWarning, match=message):
-        eq.as_network(pd.DataFrame({"edges": [1, 2], "nodes": authors}), split=split)
+        table = pd.DataFrame({"edges": range(len(authors)), "nodes": authors})
+        eq.as_network(table, split=split)
 
 
 @pytest.mark.parametrize(

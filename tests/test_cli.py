@@ -212,3 +212,43 @@ def test_users_text_and_paths_stay_in_an_error(capsys):
     error = capsys.readouterr().err
     assert f"{Path('weight=3/a n_nodes b.csv')}: " in error
     assert "'weight=3'" in error
+
+
+def test_positions_reach_the_report(papers, capsys):
+    source = f"{papers} --split ; --properties people.csv"
+    run(f"{source} --save a.flow --report a.html --positions x,y")
+    eq.report(eq.load_flow("a.flow"), "b.html", positions=("x", "y"), title="a")
+    assert Path("a.html").read_text("utf-8") == Path("b.html").read_text("utf-8")
+    assert main(f"{source} --save c.flow --report c.html --positions x".split()) == 1
+    assert "as in --positions lon lat" in capsys.readouterr().err
+    assert not Path("c.flow").exists()
+
+
+def test_targets_for_groups_have_flags():
+    teams = {k: [k, k + 1] for k in range(12)} | {12: [0, 1], 13: [20], 14: [21]}
+    eq.write(teams, "teams.json")
+    flags = "--n-hyperedges distinct --min-size 3 --small-components pool"
+    run(f"teams.json --rule spectral --n-vertices 4 {flags} -o out.json")
+    options = {"n_hyperedges": "distinct", "min_size": 3, "small_components": "pool"}
+    expected = eq.renormalize(teams, rule="spectral", n_vertices=4, **options)
+    assert_same(eq.read("out.json"), expected)
+
+
+def test_direction_is_kept_through_a_saved_flow(capsys):
+    Path("mail.txt").write_text("".join(f"{k} {k + 1}\n" for k in range(7)))
+    run("mail.txt --keep-direction --n-nodes 3 --save a.flow")
+    run("a.flow -o out.graphml")
+    arcs = [(a, b) for a, b in eq.read("out.graphml").edges if a != b]
+    assert [int(a) < int(b) for a, b in arcs] == [True, True]
+    assert not capsys.readouterr().err
+    run("in.csv --keep-direction")
+    assert "no direction to keep" in capsys.readouterr().err
+
+
+def test_network_of_a_file_is_chosen_and_empty_columns_are_left_out(capsys):
+    networks = ["*Network a", "*Vertices 2", "*Edges", "1 2"]
+    networks += ["*Network b", "*Vertices 3", "*Edges", "1 2"]
+    Path("two.paj").write_text("\n".join(networks))
+    run("two.paj --network b --steps 0")
+    header, row = capsys.readouterr().out.splitlines()
+    assert (row.split()[1], "t_c" in header) == ("3", False)

@@ -99,7 +99,7 @@ def _new_flow(
     only_largest = given.pop("largest_component", False)
     network = load_network(source, given, options.get("keep_direction", False))
     if "keep_direction" in options and not network.directed:
-        warn("The network has no direction to keep. For a table, pass --directed.")
+        warn("The network has no direction to keep, so the result has none.")
     network = as_network(add_properties(network), **selected(InputOptions, options))
     if only_largest:
         network = largest_component(network)

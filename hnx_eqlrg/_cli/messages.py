@@ -23,6 +23,10 @@ _PHRASES = {
     "largest_component(net) first": "--largest-component",
     "largest_component(net)": "--largest-component",
     "summary(spectrum=False)": "--no-spectrum",
+    "positions=('lon', 'lat')": "--positions lon lat",
+    "positions has no": "--positions has no",
+    "positions puts": "--positions puts",
+    "leave positions out": "leave --positions out",
     "omit path": "omit --data",
     "pass directed to read": "pass --directed or --no-directed",
 }
@@ -41,6 +45,7 @@ _OPTION = "|".join(
         rf"{_START}(?:{_LONG_NAME}){_END}",
         rf"(?:^|(?<=: ))(?:{_NAME})(?= (?:must|is for|does not|belongs|applies) )",
         rf"(?:(?<=[Oo]mit |[Pp]ass |with )|(?<=[Rr]aise ))(?:{_NAME})(?=[.,]| or )",
+        rf"(?<=smaller )(?:{_NAME})(?= than )",
     ]
 )
 

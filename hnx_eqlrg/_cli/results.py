@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .._core.network import Network, annotations_of
+from .._display.positions import node_positions
 from .._flow import Flow
 from .._io.format_table import format_of
 from .._io.formats import benson
@@ -86,6 +87,8 @@ class Results:
                     f"They have {sorted(known, key=repr) or 'none'}; --properties "
                     "adds the columns of a table."
                 )
+        if positions := self._positions():
+            node_positions(network, positions)
 
     def write(self, flow: Flow) -> None:
         # The flow goes first: the rest can be made from it if anything fails.
@@ -104,8 +107,8 @@ class Results:
         if path := self.paths.get("report"):
             from .. import report
 
-            placed = {"positions": self._positions()} if self.positions else {}
-            report(flow, path, label=self.label, color=self.color, **placed)
+            positions = self._positions()
+            report(flow, path, label=self.label, color=self.color, positions=positions)
 
     def _levels(self, flow: Flow) -> list[Level]:
         try:
@@ -122,9 +125,9 @@ class Results:
             return tables[levels[0].index]
         return pd.concat(tables, names=["level"]).reset_index("level")
 
-    def _positions(self) -> str | list[str] | None:
-        names = self.positions
-        return names[0] if names and len(names) == 1 else names
+    def _positions(self) -> str | tuple[str, ...] | None:
+        names = tuple(self.positions or ())
+        return names[0] if len(names) == 1 else names or None
 
 
 def _write_membership(table: pd.DataFrame, path: Path) -> None:

@@ -33,9 +33,8 @@ def load_network(source: str, options: dict[str, Any], keep_direction: bool) -> 
         _check_applicable(source, options, ("data",))
         return _data_set(source, options.get("data"))
     _check_applicable(source, options, options.keys() - {"data", "size", "seed"})
-    if keep_direction:  # It also says that a table's pairs have a direction.
-        options = options | {"keep_direction": True}
-    return read(source, as_network=True, **options)
+    # Keeping direction also says that a table's pairs have one.
+    return read(source, as_network=True, keep_direction=keep_direction, **options)
 
 
 def _check_applicable(

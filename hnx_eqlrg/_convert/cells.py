@@ -80,12 +80,13 @@ def _warn_of_single_members(network: Network, split: str | None) -> None:
     if sizes.max(initial=0) != 1:
         return
     names = [uid for uid in network.ids[:n_vertices] if isinstance(uid, str)]
-    for separator in _SEPARATORS:
-        example = next((name for name in names if separator in name), None)
-        if example is not None:
+    having = {mark: [name for name in names if mark in name] for mark in _SEPARATORS}
+    most = max(map(len, having.values()))
+    for separator, examples in having.items():
+        if len(examples) > most / 4:  # A rarer one is a stray.
             warn(
-                f"Every hyperedge has one member, such as {example[:80]!r}. If that "
-                f"names several, pass split={separator!r}."
+                f"Every hyperedge has one member, such as {examples[0][:80]!r}. If "
+                f"that names several, pass split={separator!r}."
             )
             return
     if n_vertices > 1:
