@@ -143,6 +143,15 @@ def test_groups_move_to_the_component_that_has_room(rule):
     assert level.supernodes()["size"].tolist() == [4] * 8
 
 
+@every_rule
+@pytest.mark.parametrize("n_nodes", [12, 29])
+def test_both_sides_share_n_nodes_so_that_min_size_fits(rule, n_nodes):
+    net = generators.ba_hypergraph(20)
+    level = eq.rg_flow(net, rule=rule, n_nodes=n_nodes, min_size=2)[-1]
+    assert level.n_nodes == n_nodes
+    assert level.supernodes()["size"].min() >= 2
+
+
 def test_supernodes_that_cannot_be_shared_out_are_refused():
     coarse = eq.coarse_grain(nx.path_graph(12), [range(5), range(5, 10)])
     with pytest.raises(ValueError, match="Start from the original network"):

@@ -109,10 +109,8 @@ def overhead(data):
         ),
         (drugs, {"n_vertices": 200}, {"small_components": "pool"}),
     ]:
-        seconds = [
-            min(_seconds(net, options) for _ in range(3))
-            for options in (plain, plain | added)
-        ]
+        runs = [(_seconds(net, plain), _seconds(net, plain | added)) for _ in range(3)]
+        seconds = np.min(runs, axis=0)
         print(f"{added}: {seconds[0]:.2f} s, then {seconds[1]:.2f} s")
 
 

@@ -21,7 +21,12 @@ class Partition(NamedTuple):
 
 def partition_of(network: Network, labels: np.ndarray) -> Partition:
     """Order the groups 0, 1, 2, ... by their best-connected members' ids."""
-    namesake = leaders(labels, network.connectivity, _TIE)
+    return partition_by(network.connectivity, labels)
+
+
+def partition_by(connectivity: np.ndarray, labels: np.ndarray) -> Partition:
+    """The same, for a level of which only the connectivities are at hand."""
+    namesake = leaders(labels, connectivity, _TIE)
     order = np.argsort(namesake)
     position = np.empty(len(order), dtype=np.int32)
     position[order] = np.arange(len(order))

@@ -42,7 +42,7 @@ def advise_on_giant(hierarchy: Hierarchy, options: StepOptions) -> None:
         f"{n_others + 1:,}",
         f"{giant / total:.0%}",
         "vertices" if base.is_hypergraph else "nodes",
-        _ways_out(options, 2 * n_components > n_others + 1),
+        _ways_out(options, bool(2 * n_components > n_others + 1)),
     )
 
 

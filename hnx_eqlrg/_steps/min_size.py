@@ -8,10 +8,11 @@ tried, and the higher modularity wins.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.coarsen import partition_of
+from .._core.coarsen import partition_by, partition_of
 from .._core.hierarchy import Hierarchy, Step
 from .._core.network import sides_of, sizes_of
 from .descent import Descent
@@ -64,13 +65,28 @@ class MinSize:
                 continue
             if (score := small.modularity(filled)) > best_score + _TIE:
                 best, best_score = (descent.hierarchy(), filled), score
-        if best is None:
+        if best:
+            _retrace(descent, *best, self._earliest)
+        elif descent.options["n_nodes"] and descent.base.is_hypergraph:
+            self._enforce_by_side(plain, descent.options["n_nodes"])
+        else:
             raise ValueError(
                 f"{self._name} cannot be reached with min_size={min_size}: the nodes "
                 "of this coarse network are too large to be shared out that evenly. "
                 f"Start from the original network, or lower {self._name} or min_size."
             )
-        _retrace(descent, *best, self._earliest)
+
+    def _enforce_by_side(self, plain: Hierarchy, n_nodes: int) -> None:
+        """Begin again, with no larger share of `n_nodes` for the vertices than fits."""
+        descent = self._descent
+        groups = plain.assignment(len(plain.steps))[: len(self._components)]
+        n_vertices = int(min(self._room.sum(), groups.max() + 1))
+        descent.options["n_nodes"] = None
+        descent.options["n_vertices"] = n_vertices
+        descent.options["n_hyperedges"] = n_nodes - n_vertices
+        descent.go_back(plain, self._earliest)
+        descent.follow_rule()
+        self.enforce()
 
     def _groups(self) -> np.ndarray:
         assignment = self._descent.hierarchy().assignment(len(self._descent.steps))
@@ -108,40 +124,44 @@ def _absorb(
 def _retrace(
     descent: Descent, hierarchy: Hierarchy, groups: np.ndarray, earliest: int
 ) -> None:
-    """Take the steps of `hierarchy` again, to end at `groups`.
+    """End the flow with the steps of `hierarchy`, changed so as to reach `groups`."""
+    count, last = len(groups), len(hierarchy.steps)
+    if np.array_equal(groups, hierarchy.assignment(last)[:count]):
+        descent.steps[:] = hierarchy.steps
+        return
+    descent.go_back(hierarchy, earliest)
+    rows, connectivity = hierarchy.assignment(earliest), descent.network.connectivity
+    for labels, model in _held_out(hierarchy, groups, earliest):
+        if descent.is_distinct:
+            # Which hyperedges repeat has changed, and `take` finds it out again.
+            labels[count:] = labels.max() + 1 + rows[count:]
+        own = np.empty(len(connectivity), dtype=np.intp)
+        own[rows] = labels
+        found, own = np.unique(own, return_inverse=True)
+        if len(found) == len(own):
+            continue
+        step = model._replace(partition=partition_by(connectivity, own))
+        # Building a level costs most here, and only these two options look at it.
+        if descent.is_distinct or descent.options["max_error"]:
+            descent.take(step)
+        else:
+            descent.steps.append(step)
+        parent = descent.steps[-1].partition.parent
+        rows, connectivity = parent[rows], np.bincount(parent, connectivity)
+
+
+def _held_out(
+    hierarchy: Hierarchy, groups: np.ndarray, earliest: int
+) -> Iterator[tuple[np.ndarray, Step]]:
+    """For each new level, labels for the rows of level 0, and the step it replaces.
 
     A vertex that changed its group is held out of its former merges, so levels nest.
     """
-    count, last = len(groups), len(hierarchy.steps)
-    if np.array_equal(groups, hierarchy.assignment(last)[:count]):
-        descent.go_back(hierarchy, last)
-        return
-    descent.go_back(hierarchy, earliest)
-    rows = hierarchy.assignment(earliest)
-    for index in range(earliest, last):
+    count, steps = len(groups), hierarchy.steps
+    for index in range(earliest, len(steps)):
         labels = hierarchy.assignment(index + 1) * count
         labels[:count] += groups
-        rows = _merge(descent, rows, labels, hierarchy.steps[index])
+        yield labels, steps[index]
+    labels = hierarchy.assignment(len(steps))
     labels[:count] = groups
-    _merge(descent, rows, labels, Step(hierarchy.steps[-1].partition, rule="min_size"))
-
-
-def _merge(
-    descent: Descent, rows: np.ndarray, labels: np.ndarray, model: Step
-) -> np.ndarray:
-    """Take a step like `model` that merges the rows of level 0 with equal `labels`.
-
-    `rows` has their rows at the present level, and the result those at the next.
-    """
-    network = descent.network
-    own = np.empty(network.n_nodes, dtype=np.intp)
-    own[rows] = labels
-    if descent.is_distinct:
-        # Which hyperedges repeat has changed, and `take` finds it out again.
-        is_hyperedge = sides_of(network) == 1
-        own[is_hyperedge] = own.max() + 1 + np.arange(is_hyperedge.sum())
-    distinct, own = np.unique(own, return_inverse=True)
-    if len(distinct) == network.n_nodes:
-        return rows
-    descent.take(model._replace(partition=partition_of(network, own)))
-    return descent.steps[-1].partition.parent[rows]
+    yield labels, Step(steps[-1].partition, rule="min_size")
