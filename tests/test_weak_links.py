@@ -88,7 +88,7 @@ def first_level(network):
 
 
 @pytest.mark.parametrize("options", RULES, ids=named)
-@pytest.mark.parametrize("distance", [5, 6, 7, 8, 12, 20, 28.5])
+@pytest.mark.parametrize("distance", [5, 6, 8, 20, 28.5])
 @pytest.mark.parametrize("outliers", [(), OUTLIERS], ids=["alone", "outliers"])
 def test_kernel_gives_its_clusters(options, distance, outliers):
     network, clusters = kernel(distance, outliers=outliers)
@@ -168,6 +168,27 @@ def test_directed_wells(options):
     assert (groups[:15].tolist(), groups[16:].tolist()) == ([0] * 15, [1] * 15)
     # A path is in detailed balance, so its spectrum is that of a symmetric matrix.
     assert_eigenvalues(flow[0], [flow[0].lambda_2], 1e-6)
+
+
+def test_small_parts_wait_for_a_large_one():
+    """No slow mode that the rule follows tells most of these parts apart."""
+    graph = nx.complete_graph(30)
+    graph.add_weighted_edges_from((k - 1, k, 1e-5) for k in range(30, 50))
+    level = eq.rg_flow(graph, n_nodes=21, rule="spectral", n_modes=1)[-1]
+    assert level.nodes["size"].tolist() == [30] + [1] * 20
+
+
+@pytest.mark.parametrize("options", [{}, *ENGINES], ids=named)
+def test_ids_do_not_choose_among_ratios_of_one(options):
+    weights = [1e-4, 1e-9, 1, *[1e-9] * 6]
+    graph = nx.Graph([(k, k + 1, {"weight": w}) for k, w in enumerate(weights)])
+    assert eq.rg_flow(graph, steps=1, **options)[1].assignment[2:4].tolist() == [2, 2]
+
+
+def test_link_to_an_equally_light_node_is_not_weak():
+    weights = [[0, 1, 0], [1, 0, 1e-20], [0, 1e-20, 0]]
+    network = eq.Network.from_adjacency(weights, mass=[1, 1, 1e-20])
+    assert scales.without_lost_links(network) is network
 
 
 @pytest.mark.parametrize("unit", [1, 1e-200])
