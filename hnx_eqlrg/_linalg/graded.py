@@ -51,7 +51,7 @@ def graded_eigenvalues(network: Network) -> np.ndarray:
         found = eigvals(laplacian / root[:, None], symmetric=False)
         found = found[n_components : n_components + count]
         rates[: len(found)] = found * top * 2.0**chain.exponent
-        count = np.count_nonzero(found.real < RESOLVED)
+        count = int((found.real < RESOLVED).sum())
         while count and chain.rates().max() > _STAGE * top:
             chain.eliminate_fastest(pass_mass_on=True)
     rates.real = np.maximum(rates.real, _SMALLEST)

@@ -39,7 +39,7 @@ def eigenvalues(network: Network) -> np.ndarray:
     rates[:n_components] = 0
     decaying = rates[n_components:]
     least = max(RESOLVED * rates.real.max(initial=0), np.finfo(float).tiny)
-    if lost := np.count_nonzero(decaying.real < least):
+    if lost := int((decaying.real < least).sum()):
         if network.directed:
             decaying[:] = graded_eigenvalues(network)
         else:

@@ -122,7 +122,7 @@ class _Scales:
         possible = np.maximum(counts.reshape(-1, 2) - 1, 0)
         made = np.bincount(self._sides, minlength=2) - np.bincount(sides, minlength=2)
         room = np.minimum(self._request.room - made, possible.sum(axis=0))
-        unfinished = possible[:, room > 0].any(axis=1)
+        unfinished = possible[:, room > 0].sum(axis=1) > 0
         active = unfinished[parts]
         request = self._request._replace(
             merges=self._request.merges - int(made.sum()),
