@@ -251,3 +251,9 @@ def test_advice_to_ignore_direction_can_be_followed(function):
     np.testing.assert_array_equal(
         function(graph, ignore_direction=True), function(graph.to_undirected())
     )
+
+
+def test_a_subnormal_flow_is_kept():
+    graph = nx.complete_graph(3, nx.DiGraph)
+    graph.edges[0, 1]["weight"] = 5e-324
+    assert eq.rg_flow(graph, steps=0)[0].network.edges[0, 1]["weight"] > 0

@@ -107,8 +107,7 @@ def test_max_error_also_bounds_an_eigenvalue_that_falls():
 
 
 def test_max_error_of_a_directed_graph_is_that_of_its_symmetric_part():
-    graph = nx.cycle_graph(40, nx.DiGraph)
-    graph.add_edges_from([(5, 30), (22, 3), (17, 12)])
+    graph = nx.gnp_random_graph(40, 0.2, seed=1, directed=True)
     whole = eq.rg_flow(graph, steps=8)
     matrices = [level.laplacian.toarray() for level in whole]
     rates = np.array([np.linalg.eigvalsh(m + m.T)[1:4] for m in matrices])

@@ -75,7 +75,7 @@ def without_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
     return matrix
 
 
-def shrunk(weights: np.ndarray, factor: float) -> np.ndarray:
+def shrunk(weights: np.ndarray, factor: float | np.ndarray) -> np.ndarray:
     """Scaled weights. None underflows to zero, which would cut a link."""
     return np.maximum(weights * factor, np.finfo(float).smallest_subnormal)
 

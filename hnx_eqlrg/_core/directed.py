@@ -117,9 +117,8 @@ def in_equilibrium(
         return network
     mass = stationary_state(network.adjacency, components)
     flows = network.adjacency.copy()
-    flows.data *= mass[flows.indices]
-    smallest = np.minimum(mass.min(), flows.data.min(initial=1))
-    if not smallest >= np.finfo(float).tiny or _unbalanced(flows) is not None:
+    flows.data = shrunk(flows.data, mass[flows.indices])
+    if not mass.min() >= np.finfo(float).tiny or _unbalanced(flows) is not None:
         raise AccuracyError(
             "The stationary state of this directed graph spans more orders of "
             "magnitude than a float holds. Pass keep_direction=True or "
