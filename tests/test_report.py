@@ -85,6 +85,19 @@ def test_max_error_is_marked_on_the_measure_that_it_bounded(data_of, options, li
     assert [(own["limit"], own["limited"]) for own in found] == limits
 
 
+def test_the_errors_leave_out_a_pool(data_of):
+    graph = nx.disjoint_union_all([*[nx.path_graph(2)] * 9, nx.karate_club_graph()])
+    flow = eq.rg_flow(graph, n_nodes=6, small_components="pool")
+    data = data_of(flow)
+    club = graph.subgraph(range(18, 52))
+    alone = eq.custom_flow(club, [flow[-1].membership().loc[list(club)]])
+    expected = eq.diffusion_error(alone, levels=[1])[["error", "floor"]].max()
+    np.testing.assert_allclose(
+        measures(data)["diffusion"]["values"][-1], expected, 1e-5
+    )
+    assert "leave out the pooled components" in data["notes"][0]
+
+
 def test_only_a_few_coarse_levels_are_fitted(data_of, monkeypatch):
     monkeypatch.setattr("hnx_eqlrg._report.errors._FITTED_NODES", 0)
     flow = eq.rg_flow(nx.path_graph(80), scheme="fitted", n_nodes=12)

@@ -353,15 +353,15 @@ def test_arrows_point_the_way_of_the_arcs(opened):
 def test_downloads_are_the_levels_tables(opened, shared_data):
     drugs = eq.datasets.load_drug_classes(shared_data / "NDC-classes", as_network=True)
     flow = eq.rg_flow(drugs, rule="spectral", n_vertices=30, small_components="pool")
-    parity = {("vertex", k): k % 7 for k in flow[0].membership().index}
-    page = opened(flow, label="name", color=parity, n_modes=1)
+    codes = {("vertex", k): len(k) % 7 for k in flow[0].membership().index}
+    page = opened(flow, color=codes, n_modes=1)
     expect(page.locator("#left-out")).to_contain_text("the pooled small components")
     for level in (flow[-1], flow[len(flow) // 2]):
         page.fill("#level", str(level.index))
         table = downloaded(page, "supernodes", index_col=0)
-        expected = level.supernodes(label="name", by=parity).loc[table.index]
+        expected = level.supernodes(by=codes).loc[table.index]
         assert table["size"].is_monotonic_decreasing
-        assert table["name"].str.contains(" / ").any()
+        assert table["name"].str.contains(": ").any()
         pd.testing.assert_frame_equal(table, expected, check_index_type=False)
         membership = downloaded(page, "membership", index_col=0)["supernode"]
         assert membership.to_dict() == level.membership().to_dict()

@@ -14,7 +14,7 @@ from .._display.names import Property, node_names, plural
 from .._display.positions import Positions, node_positions
 from .._flow import Flow
 from .._options import FlowOptions, StopOptions, changed, declared
-from .components import ranked_components
+from .components import pooled_rows, ranked_components, without_rows
 from .errors import measured_errors
 
 # More links are sampled, which bounds the file and the work of a move of the slider.
@@ -46,7 +46,7 @@ class Content:
         self._points = None
         if positions is not None:
             self._points = _on_grid(node_positions(base, positions))
-        self._pooled = _pooled_rows(flow)
+        self._pooled = pooled_rows(flow)
         self._components = ranked_components(
             flow, self._pooled, on_map=positions is not None
         )
@@ -58,6 +58,12 @@ class Content:
         }
         self._notes = list(self._general_notes())
         self._links = self._sampled_links()
+        if self._pooled.any() and not self._pooled.all():
+            self._notes.append(
+                "The errors leave out the pooled components. A pool mixes heat between "
+                "nodes that have no link, so nothing should be computed on it."
+            )
+            flow = without_rows(flow, self._pooled)
         self._errors = measured_errors(flow, n_modes, self._notes)
 
     def as_json(self, width: int) -> dict[str, object]:
@@ -208,12 +214,6 @@ class Content:
             for name in known
             if name in parameters and (name in chosen or name not in unused)
         ]
-
-
-def _pooled_rows(flow: Flow) -> np.ndarray:
-    given = flow._hierarchy.given_properties(len(flow) - 1)
-    pools = [row for row, own in given.items() if own.get(POOLED)]
-    return np.isin(flow[-1].assignment, pools)
 
 
 def _on_grid(points: np.ndarray) -> np.ndarray:

@@ -22,7 +22,11 @@ function supernodeRows(side, level) {
   const columns = ["supernode", "size", "share", "name", "members"];
   const rows = side.at(level).bySize.map((group) => {
     const names = side.leading(group).map((node) => side.names[node]);
-    const name = side.describe(group) ?? side.commonName(group) ?? firstTwo(names);
+    const words = side.describe(group);
+    const name =
+      side.givenName(group) ??
+      side.commonName(group) ??
+      (words === null ? firstTwo(names) : `${words}: ${firstTwo(names)}`);
     const values = side
       .makeUp(group)
       .map(({ value, count }) => `${value} (${number(count)})`);

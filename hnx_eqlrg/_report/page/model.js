@@ -137,10 +137,15 @@ class Side {
     return 2 * count > size ? common : null;
   }
 
-  /** A name that is no member's: the user's own, or words that members share. */
+  /** The user's own label of a group, or the name of the pool. */
+  givenName({ start, size }) {
+    return this.titles[`${start} ${size}`] ?? null;
+  }
+
+  /** A name that is no member's: a given one, or words that members share. */
   describe(group) {
     if (!("title" in group)) {
-      group.title = this.titles[`${group.start} ${group.size}`] ?? null;
+      group.title = this.givenName(group);
       if (group.title === null && this.commonName(group) === null) {
         this.#vocabulary ??= new Vocabulary(this.names);
         group.title = this.#vocabulary.describe(this.leading(group));

@@ -169,7 +169,7 @@ function aboutComponents(side, scope, update) {
   return [
     element("b", {}, "Not drawn: "),
     `${kinds.filter(Boolean).join(" and ")}, with ${side.amount(rest)} ` +
-      `(${share(rest, side.size)}) and no link to these. `,
+      `(${share(rest, side.size)}) and no link to the rest. `,
     link("Draw all", () => update({ everything: true })),
     ".",
   ];

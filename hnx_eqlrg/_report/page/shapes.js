@@ -94,16 +94,18 @@ export function drawPie(pen, { x, y, radius, group }, shades, onlyColour) {
 }
 
 /** Name the largest circles, wherever there is room. */
-export function drawLabels(pen, side, all, selected, { width, height, shows }) {
+export function drawLabels(pen, side, all, selected, frame) {
+  const { width, height, shows, zoom } = frame;
+  const room = Math.round(MAX_LABELS * Math.min(zoom, 3));
   const circles = all.filter(({ x, y }) => shows(x, y));
   const bySize = circles.toSorted(
     ({ group: a }, { group: b }) => b.size - a.size || b.links - a.links,
   );
   const queue = new Set([
     ...circles.filter((circle) => circle === selected),
-    ...bySize.slice(0, 2 * MAX_LABELS),
+    ...bySize.slice(0, 2 * room),
   ]);
-  const most = circles.length > 2 * MAX_LABELS ? (MAX_LABELS * width) / 1200 : Infinity;
+  const most = circles.length > 2 * room ? (room * width) / 1200 : Infinity;
   const boxes = [];
   const large = [...queue]
     .filter(({ radius }) => radius > 10)
