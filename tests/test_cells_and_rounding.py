@@ -56,8 +56,8 @@ def test_split_row_gives_its_weight_to_each_member_and_keeps_its_properties():
     ],
 )
 def test_hyperedges_of_one_member_are_warned_of(authors, split, message):
+    table = pd.DataFrame({"edges": range(len(authors)), "nodes": authors})
     with pytest.warns(UserWarning, match=message):
-        table = pd.DataFrame({"edges": range(len(authors)), "nodes": authors})
         eq.as_network(table, split=split)
 
 

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -80,6 +81,8 @@ def test_nothing_is_overwritten_unasked(capsys):
         ("in.csv --levels 0,1 -o out.json", "holds one level"),
         ("in.csv --id-col id", "only with --properties"),
         ("in.csv --properties p.csv --supernodes p.csv --force", "named twice"),
+        ("--steps 1", "required: SOURCE"),
+        ("demo --precompile", "takes no SOURCE"),
         ("demo --split ;", "--split does not apply"),
     ],
 )
@@ -252,3 +255,12 @@ def test_network_of_a_file_is_chosen_and_empty_columns_are_left_out(capsys):
     run("two.paj --network b --steps 0")
     header, row = capsys.readouterr().out.splitlines()
     assert (row.split()[1], "t_c" in header) == ("3", False)
+
+
+def test_precompile_prints_the_folder_or_one_line(monkeypatch, capsys):
+    precompile = Mock(side_effect=[Path("cache"), RuntimeError("Upgrade.")])
+    monkeypatch.setattr("hnx_eqlrg._precompile.precompile", precompile)
+    run("--precompile --no-progress")
+    precompile.assert_called_once_with(progress=False)
+    assert main(["--precompile"]) == 1
+    assert capsys.readouterr() == ("cache\n", "hnx-eqlrg: error: Upgrade.\n")

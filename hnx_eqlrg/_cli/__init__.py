@@ -15,10 +15,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parsed(argv)
     messages = Messages(arguments[name] for name in FILES if name in arguments)
     try:
-        from .command import run
-
         with messages.listening():
-            run(arguments, messages)
+            if "precompile" in arguments:
+                _precompile(arguments.get("progress"))
+            else:
+                from .command import run
+
+                run(arguments, messages)
     except BrokenPipeError:  # As under `| head`; Python would complain at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except _MISTAKES as error:
@@ -28,3 +31,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         messages.say("error", "Interrupted.")
         return 130
     return 0
+
+
+def _precompile(progress: bool | None) -> None:
+    from .._precompile import precompile
+
+    try:
+        print(precompile(progress=progress))
+    except RuntimeError as error:  # This version of Numba cannot keep the code.
+        raise OSError(error) from error

@@ -43,7 +43,14 @@ class _Parser(argparse.ArgumentParser):
 
 def parsed(argv: Sequence[str] | None) -> dict[str, Any]:
     """The arguments that were given, by name."""
-    return vars(_parser().parse_args(argv))
+    parser = _parser()
+    given = vars(parser.parse_args(argv))
+    if "precompile" in given:
+        if given.keys() - {"precompile", "progress"}:
+            parser.error("--precompile takes no SOURCE, and no flag but --progress")
+    elif "source" not in given:
+        parser.error("the following arguments are required: SOURCE")
+    return given
 
 
 def flag(name: str) -> str:
@@ -63,11 +70,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument(
         "source",
+        nargs="?",
         metavar="SOURCE",
         help=f"a file; a saved flow; a data set ({', '.join(DATA_SETS)}); or a model "
         f"({', '.join(MODELS)}). Write ./demo for a file with such a name",
     )
     parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument(
+        "--precompile",
+        action="store_true",
+        help="compile all machine code now and print its folder, for images and "
+        "clusters",
+    )
     _add_flow_options(parser)
     _add_results(parser)
     _add_file_options(parser)

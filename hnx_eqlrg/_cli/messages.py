@@ -57,7 +57,7 @@ class Messages:
         self.advice: list[str] = []
         self._said: set[str] = set()
         names = sorted({n for path in paths for n in _spellings(path)}, key=len)
-        own = "|".join(map(re.escape, reversed(names)))
+        own = "|".join(map(re.escape, reversed(names))) or "$"
         kept = rf"(?<!\w)(?:{_QUOTED})|{_START}(?:{own}){_END}"
         self._pattern = re.compile(rf"(?P<kept>{kept})|{_OPTION}")
 
