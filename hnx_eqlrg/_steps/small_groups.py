@@ -196,12 +196,21 @@ class SmallGroups:
         found = dijkstra(graph, indices=sources, unweighted=True, min_only=True)
         return found[: members.shape[0]]
 
+    def _at_home(self, groups: np.ndarray) -> np.ndarray:
+        """How attached each vertex is to its own group."""
+        rows, columns = entry_rows(self._links), self._links.indices
+        if self._is_hypergraph:
+            inside = _exits(_indicator(groups) @ self._links)[columns, groups[rows]]
+        else:
+            inside = groups[rows] == groups[columns]
+        return np.bincount(rows, self._links.data * inside, minlength=len(groups))
+
     def _offers(
         self, groups: np.ndarray, small: np.ndarray, distance: np.ndarray
     ) -> Offers:
         """The neighbouring vertices that lead towards some to spare.
 
-        The best vertex has the largest share of its links with that group.
+        The best vertex is the most attached to that group, compared with its own.
         """
         attachment = _indicator(groups)[small] @ self._links
         if self._is_hypergraph:
@@ -209,7 +218,8 @@ class SmallGroups:
             pairs = np.cumsum((attachment > 0) @ np.diff(exits.indptr))
             attachment = attachment[: np.searchsorted(pairs, _PAIRS) + 1] @ exits
         guests, vertices = small[entry_rows(attachment)], attachment.indices
-        shares = rounded(attachment.data / self._links.sum(axis=1)[vertices], _BITS)
+        at_home = self._at_home(groups)[vertices]
+        shares = rounded(attachment.data / (attachment.data + at_home), _BITS)
         order = np.lexsort((guests, vertices, -shares))
         order = order[distance[groups[vertices[order]]] < distance[guests[order]]]
         return guests[order], vertices[order]
