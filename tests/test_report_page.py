@@ -324,7 +324,6 @@ def test_zoom_and_pan(town):
     town.mouse.move(x + 50, y, steps=2)
     assert middle_after(town.mouse.up) == pytest.approx(before + 50)
     assert middle_after(lambda: town.keyboard.press("ArrowRight")) < before
-    assert town.is_hidden("#selection")
     assert labels_after(town, lambda: town.click("#zoom-reset")) == start
 
     # The wheel keeps the point under the pointer, and a click still finds a circle.
@@ -336,6 +335,11 @@ def test_zoom_and_pan(town):
     label = labels_at(town, 0)["middle"]
     town.click("#network", position={"x": label["x"], "y": label["y"] - 12})
     assert members(town) == {"middle"}
+    town.mouse.move(x, y)
+    town.mouse.down()
+    town.mouse.move(x - 30, y)
+    town.mouse.up()
+    assert town.is_visible("#selection"), "a drag is not a click beside the circles"
     assert "west" in labels_after(town, lambda: search(town, "west"))
 
 

@@ -1,5 +1,6 @@
 // A level's tables as CSV, with the columns of `Level.supernodes` and `membership`.
 
+import { tally } from "./model.js";
 import { byId, element, number, shortened } from "./text.js";
 
 const LEADING = 5;
@@ -21,19 +22,22 @@ export function connectDownloads(state) {
 function supernodeRows(side, level) {
   const columns = ["supernode", "size", "share", "name", "members"];
   const rows = side.at(level).bySize.map((group) => {
-    const names = side.leading(group).map((node) => side.names[node]);
+    const members = side.leading(group);
+    const names = members.map((node) => side.names[node]);
     const words = side.describe(group);
     const name =
       side.givenName(group) ??
       side.commonName(group) ??
       (words === null ? firstTwo(names) : `${words}: ${firstTwo(names)}`);
-    const values = side
-      .makeUp(group)
-      .map(({ value, count }) => `${value} (${number(count)})`);
-    return [
-      ...[side.idOf(group.start), group.size, group.size / side.size, name],
-      ...(side.property ? [names, values] : [names]).map(listed),
-    ];
+    const row = [side.idOf(group.start), group.size, group.size / side.size, name];
+    row.push(listed(names));
+    if (side.property) {
+      const counts = tally(
+        members.map((node) => side.property.values[side.codes[node]]),
+      );
+      row.push(listed(counts.map(([value, count]) => `${value} (${number(count)})`)));
+    }
+    return row;
   });
   return [side.property ? [...columns, "make_up"] : columns, ...rows];
 }

@@ -210,7 +210,7 @@ class Side {
 export const within = (groups, scope) =>
   groups.filter(({ start }) => scope.start <= start && start < scope.end);
 
-function tally(items) {
+export function tally(items) {
   const counts = new Map();
   for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1]);
