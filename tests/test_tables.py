@@ -500,9 +500,11 @@ def test_matrix_of_a_graph_however_it_is_laid_out(read, text):
 
 
 def test_text_beside_a_matrix_becomes_properties(read):
-    found = read("plant,family,p,q,r\nb,rose,0,3,0\na,,1.5,0,2\n")
+    found = read("plant,family,p,q,r\nb,rose,0,3,0\na,iris,1.5,0,2\n")
     assert_same(found, {"p": {"a": 1.5}, "q": {"b": 3}, "r": {"a": 2}})
-    assert found._annotations.nodes == {1: {"family": "rose"}}
+    assert found._annotations.nodes == {0: {"family": "iris"}, 1: {"family": "rose"}}
+    with pytest.raises(ValueError, match="cell 's' of line 2 is '2O'"):
+        read(",p,q,r,s\na,1,0,0,2O\nb,0,3,1,\n")
     with pytest.raises(ValueError, match="format='matrix'"):
         read("paper,year,author\n1,0,ann\n2,1,bob\n")
 

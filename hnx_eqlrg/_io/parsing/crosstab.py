@@ -61,14 +61,14 @@ def _filled(row: Row) -> list[int]:
 
 
 def _holds_text(body: list[Row], position: int) -> bool:
-    """Whether a column has words, and no number."""
-    has_words = False
+    """Whether a column has no number, and too many words for them to be slips."""
+    n_words = 0
     for row in body:
         cell = "".join(row.cells[position : position + 1])
         if is_number(cell):
             return False
-        has_words = has_words or cell.lower() not in ("", *BLANKS)
-    return has_words
+        n_words += cell.lower() not in ("", *BLANKS)
+    return n_words >= max(2, len(body) / 2)
 
 
 def _with_text_aside(header: list[str], body: list[Row]) -> Crosstab:
