@@ -97,13 +97,13 @@ def spans(network: Network, decades: float) -> bool:
     return bool(speed[0] - speed[-1] > decades)
 
 
-def is_stiff(network: Network) -> bool:
+def is_stiff(network: Network, decades: float = LOST) -> bool:
     """Whether plain floating-point arithmetic would lose the slowest modes."""
     weights = network.adjacency.data
     if weights.size and math.log10(weights.min()) < -_EXTREME:
         speed = joins_of(network).speed
-        return bool(speed.size) and speed[-1] < max(speed[0] - LOST, -_EXTREME)
-    return spans(network, LOST)
+        return bool(speed.size) and speed[-1] < max(speed[0] - decades, -_EXTREME)
+    return spans(network, decades)
 
 
 def without_lost_links(network: Network) -> Network:

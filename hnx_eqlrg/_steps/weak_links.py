@@ -20,6 +20,8 @@ from .._rules.contract import Merging, Request
 
 Merge = Callable[[Network, Request], Merging]
 
+# Over more decades than this, a rule is not even tried on the whole level.
+_HOPELESS = 14.1
 # The decades on either side of a window. It narrows until the rule can decide.
 _WIDTHS = (GAP, 1.9, 0.9)
 # Pairs this many decades faster than `1 / t_c` all have a ratio of 1, within `tol`.
@@ -30,7 +32,7 @@ _NEGLIGIBLE = 1e-40
 
 def merge_strongest_first(network: Network, request: Request, merge: Merge) -> Merging:
     """The rule's own answer if rounding had no say in it, or else that of a window."""
-    if scales.is_stiff(network):
+    if scales.is_stiff(network, _HOPELESS):
         return _Scales(network, request).merged(merge)
     try:
         whole = merge(scales.without_underflow(network), request)
