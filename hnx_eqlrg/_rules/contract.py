@@ -32,6 +32,8 @@ class Merging(NamedTuple):
     engine: str | None = None
     # Whether the cut is so near 1 that the pairs above it were not told apart.
     saturated: bool = False
+    # The network's smallest non-zero eigenvalue, if the rule happens to know it.
+    slowest: float = math.nan
 
 
 def has_side_target(options: StepOptions) -> bool:

@@ -70,10 +70,15 @@ def _is_sound(network: Network, request: Request, merging: Merging) -> bool:
     if not math.isnan(merging.cut):
         # Ratios that were told apart put a weak link last by themselves.
         return True
+    weights = network.adjacency.data
+    if weights.min() > weights.max() * 10**-GAP:
+        return True
     # The step's own speed is at most that of its last join among single links.
     sources, targets, weights = links_of(network)
     rates = weights / np.minimum(network.mass[sources], network.mass[targets])
     fastest = np.partition(rates, -request.merges)[-request.merges]
+    if merging.slowest > fastest * 10**-GAP:
+        return True
     if not scales.may_join_below(network, math.log10(fastest) - GAP):
         return True
     return not _Scales(network, request).has_gap_crossed_by(merging.labels)
