@@ -148,11 +148,12 @@ def test_memory_stays_far_below_a_square_array():
 
 
 @pytest.mark.usefixtures("whole_steps")
-def test_says_when_it_cannot_keep_its_promise():
+def test_says_when_it_cannot_keep_its_promise(monkeypatch):
     graph = nx.path_graph(300)
     graph.add_edge(0, 1, weight=1e13)
     with pytest.raises(eq.AccuracyError, match="engine='dense'"):
         eq.renormalize(graph, engine="sparse")
+    monkeypatch.undo()
     assert_same_groups(
         eq.rg_flow(graph, steps=1), eq.rg_flow(graph, steps=1, engine="dense")
     )
