@@ -272,6 +272,21 @@ def test_says_when_it_cannot_keep_its_promise():
         eq.renormalize(graph, engine="core")
 
 
+@pytest.mark.usefixtures("whole_steps")
+def test_cut_below_its_own_error_is_refused():
+    """The similarities are all accurate to 1e-10, but the cut is at half a bridge."""
+
+    def flow_across(bridge):
+        graph = nx.disjoint_union_all([nx.complete_graph(4)] * 12)
+        for k in range(11):
+            graph.add_edge(4 * k + 1, 4 * k + 4, weight=bridge * (1 + k / 100))
+        return eq.rg_flow(graph, steps=1, engine="core", f=0.85, kappa=0.5)
+
+    check_flow(flow_across(1e-7), tol=1e-3, f="0.85", kappa="0.5")
+    with pytest.raises(eq.AccuracyError, match="rank the pairs at the cut"):
+        flow_across(1e-13)
+
+
 def test_refuses_what_it_cannot_do(monkeypatch):
     with pytest.raises(ValueError, match="directed"):
         eq.renormalize(nx.cycle_graph(5, nx.DiGraph), engine="core")

@@ -1,14 +1,17 @@
 """The paper's rule on the paper's sparse models, and on hubs."""
 
+import contextlib
 import functools
 import os
 import tempfile
 import time
+from unittest import mock
 
 import numpy as np
 
 import hnx_eqlrg as eq
 
+from . import networks
 from .measure import (
     MODELS,
     dense_baseline,
@@ -19,15 +22,68 @@ from .measure import (
     warm_up,
 )
 
+FIRST_CALLS = {
+    "sparse": ("bio-yeast", {}),
+    "both": ("house-committees", {}),
+    "core": ("contact-primary-school-classes", {}),
+    "spectral": (
+        "contact-primary-school-classes",
+        {"rule": "spectral", "n_vertices": 11},
+    ),
+    "heat": ("bio-yeast", {"rule": "heat"}),
+    "fitted": ("bio-yeast", {"rule": "heat", "scheme": "fitted"}),
+}
+
 
 def first_call(size, options):
-    """The README's example with nothing compiled, and compiling for each rule."""
-    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+    """A flow and its summary with nothing compiled, and again in a new process."""
+    with _empty_cache():
         print(f"the README's example: {in_fresh_process(_time_example):.1f} s")
-        for rule in ("propagator", "spectral"):
-            cold, warm = (in_fresh_process(timed, warm_up, rule)[0] for _ in range(2))
-            print(f"{rule}: compiling {cold:.1f} s once, loading {warm:.1f} s")
-    del os.environ["NUMBA_CACHE_DIR"]
+    unit = dense_baseline("BA", size(4000))
+    print(f"a unit, the dense baseline: {unit:.1f} s")
+    for case, (name, settings) in FIRST_CALLS.items():
+        if options.only and case not in options.only:
+            continue
+        if options.data:
+            network = networks.load(name, options.data)
+        else:
+            name, network = _stand_in(name, size)
+        with _empty_cache():
+            first, second = (
+                in_fresh_process(_time_summary, network, settings) for _ in range(2)
+            )
+        print(
+            f"{case}, {name}: {first:.1f} s, {first / unit:.2f} units; "
+            f"then {second:.1f} s"
+        )
+    if not options.only or "precompile" in options.only:
+        with _empty_cache():
+            seconds, _ = in_fresh_process(timed, eq.precompile, progress=False)
+        print(f"precompile: {seconds:.1f} s")
+
+
+def _stand_in(name, size):
+    """Without the public data, a model of that kind."""
+    if name == "bio-yeast":
+        return "BA", MODELS["BA"](size(1500))
+    members = rng().random((size(240), size(1400))) < 0.04
+    return "random dense", eq.largest_component(eq.Network.from_incidence(members))
+
+
+@contextlib.contextmanager
+def _empty_cache():
+    """For the processes that start in the meantime."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, NUMBA_CACHE_DIR=folder),
+    ):
+        yield
+
+
+def _time_summary(network, settings):
+    start = time.perf_counter()
+    eq.rg_flow(network, progress=False, **settings).summary()
+    return time.perf_counter() - start
 
 
 def _time_example():
@@ -53,19 +109,19 @@ def scaling(size, options):
     sizes = [size(2_000), size(20_000), size(200_000)]
     curves = {}
     for model in ("BA", "ER", "static"):
-        networks = [MODELS[model](n) for n in sizes]
+        graphs = [MODELS[model](n) for n in sizes]
         for name, steps in [("five steps", 5), ("whole flow", None)]:
             repeats = (3, 3, 3) if steps else (3, 2, 1)
             runs = [
                 time_flow(net, r, steps=steps)
-                for net, r in zip(networks, repeats, strict=True)
+                for net, r in zip(graphs, repeats, strict=True)
             ]
             (_, _), (small, _), (large, memory) = runs
             print(
                 f"{model}, {name}: {small:.2f} s, then {large:.1f} s and "
                 f"{memory:.2f} GiB; {large / small:.1f} times"
             )
-        curves[model] = [net.n_nodes for net in networks], [run[0] for run in runs]
+        curves[model] = [net.n_nodes for net in graphs], [run[0] for run in runs]
     if options.plot:
         draw_scaling(curves, options.plot)
 
