@@ -141,7 +141,7 @@ def test_untested_numba_is_tried_and_not_trusted(monkeypatch):
 @pytest.mark.usefixtures("folders")
 def test_internal_that_fails_later_is_refused_clearly(monkeypatch):
     monkeypatch.delattr("numba.core.compiler.Flags")
-    with pytest.raises(RuntimeError, match="install an earlier Numba"):
+    with pytest.raises(RuntimeError, match="install Numba 0"):
         kernel(double)(np.int8(1))
 
 

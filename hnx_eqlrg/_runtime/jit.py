@@ -33,7 +33,7 @@ def cache_folder() -> Path:
     if _new_kernel is _plain_kernel:
         raise RuntimeError(
             f"hnx-eqlrg cannot keep compiled code with Numba {numba.__version__}. "
-            "Upgrade hnx-eqlrg, or install an earlier Numba."
+            "Upgrade hnx-eqlrg, or install Numba 0.68."
         )
     from .compiler import cache
 
@@ -60,7 +60,7 @@ def _kernel_factory() -> Callable[..., Any]:
         warnings.warn(
             f"hnx-eqlrg cannot use its own compiler and cache with Numba "
             f"{numba.__version__} ({error!r}). So it compiles in every process, which "
-            "can take a minute. Upgrade hnx-eqlrg, or install an earlier Numba.",
+            "can take a minute. Upgrade hnx-eqlrg, or install Numba 0.68.",
             RuntimeWarning,
             stacklevel=2,
         )

@@ -13,11 +13,19 @@ from numba.core.registry import cpu_target
 
 # Numba's pass that cancels pairs of these finds them by name.
 _COUNTING = ("NRT_incref", "NRT_decref")
-_MAX_INLINED_BLOCKS = 20
+# About two loops, before any optimization.
+_MAX_INLINED_BLOCKS = 30
 
 
 class Part(codegen.JITCodeLibrary):
     """The LLVM code of one kernel, not optimized and not linked to its callees."""
+
+    def add_ir_module(self, module: Any) -> None:
+        # LLVM inlines whatever has one caller, and is slow on the giants that result.
+        for function in module.functions:
+            if len(function.blocks) > _MAX_INLINED_BLOCKS:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -58,10 +66,6 @@ class _Program(Part):
         passes.add_simplify_cfg_pass()
         passes.add_refprune_pass()
         passes.run(module, builder)
-        # LLVM inlines whatever has one caller, and is slow on the giants that result.
-        for function in module.functions:
-            if sum(1 for _ in function.blocks) > _MAX_INLINED_BLOCKS:
-                function.add_function_attribute("noinline")
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()

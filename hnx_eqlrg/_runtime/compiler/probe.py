@@ -7,7 +7,7 @@ import numpy as np
 
 from .dispatcher import Kernel
 
-_TESTED = {(0, 68)}
+_TESTED = {(0, 62), (0, 68)}
 
 
 def _callee(pair: tuple[np.ndarray, int]) -> tuple[np.ndarray, np.ndarray]:
