@@ -45,8 +45,13 @@ class Lower(lowering.Lower):
             )
         return isinstance(value, ir.Arg)
 
+    def _holds_reference(self, name: str) -> bool:
+        model = self.context.data_model_manager[self.typeof(name)]
+        counted = self._counts_references and model.contains_nrt_meminfo()
+        return counted and not self._is_borrowed(name)
+
     def lower_inst(self, inst: Any) -> None:
-        if isinstance(inst, ir.Del) and self._is_borrowed(inst.value):
+        if isinstance(inst, ir.Del) and not self._holds_reference(inst.value):
             return
         borrows = isinstance(inst, ir.Assign) and self._is_borrowed(inst.target.name)
         self.context.enable_nrt = self._counts_references and not borrows
