@@ -119,6 +119,7 @@ def _eliminate_trees(
 ) -> int:
     """Leaves first, which adds no links. Returns how many nodes are gone."""
     degree, leak, to_weight = progress
+    # Leaves wait in the order in which they will go.
     leaves, n_leaves = factors.order, 0
     for node in range(len(degree)):
         if degree[node] <= 1:
@@ -126,18 +127,18 @@ def _eliminate_trees(
             n_leaves += 1
     turn = 0
     while turn < n_leaves:
-        node, entry = np.intp(leaves[turn]), factors.indptr[turn]
-        n_links, degree[node] = 0, -1
-        for link in range(operator.indptr[node], operator.indptr[node + 1]):
+        leaf, entry = np.intp(leaves[turn]), factors.indptr[turn]
+        n_links, degree[leaf] = 0, -1
+        for link in range(operator.indptr[leaf], operator.indptr[leaf + 1]):
             other = operator.indices[link]
             if degree[other] > 0:
                 n_links, factors.indices[entry] = 1, other
-                factors.shares[entry] = operator.values[link] * to_weight[node]
+                factors.shares[entry] = operator.values[link] * to_weight[leaf]
                 degree[other] -= 1
                 if degree[other] == 1:
                     leaves[n_leaves] = other
                     n_leaves += 1
-        _eliminate(factors, leak, turn, node, n_links)
+        _eliminate(factors, leak, turn, leaf, n_links)
         turn += 1
     return turn
 

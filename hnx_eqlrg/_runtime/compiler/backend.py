@@ -11,6 +11,9 @@ from numba.core.compiler import CompileResult
 from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 
+# A `CompileResult`, whose fields type checkers cannot see.
+Compiled = Any
+
 # Numba's pass that cancels pairs of these finds them by name.
 _COUNTING = ("NRT_incref", "NRT_decref")
 # About two loops, before any optimization.
@@ -49,6 +52,12 @@ class _Program(Part):
             else:
                 self.add_linking_library(library)
 
+    def add_ir_module(self, wrapper: Any) -> None:
+        # It only unpacks Python's arguments, which is not worth optimizing.
+        for attribute in ("noinline", "optnone"):
+            wrapper.get_global(self._entry).attributes.add(attribute)
+        super().add_ir_module(wrapper)
+
     def _optimize_final_module(self) -> None:
         module, visible = self._final_module, (self._entry, *_COUNTING)
         for function in module.functions:
@@ -81,7 +90,7 @@ def _with_callees(library: Any, seen: set[Any]) -> Iterator[Any]:
                 yield from _with_callees(callee, seen)
 
 
-def program_of(translation: CompileResult) -> CompileResult:
+def program_of(translation: Compiled) -> Compiled:
     """Machine code that Python can call, and that releases the GIL."""
     # The wrapper keeps Python objects in an environment, which Numba finds by name. So
     # that name must differ from the one that the kernel has inside other programs.
@@ -106,14 +115,14 @@ def program_of(translation: CompileResult) -> CompileResult:
     )
 
 
-def to_bytes(program: CompileResult) -> bytes | None:
+def to_bytes(program: Compiled) -> bytes | None:
     """None if the code holds addresses, which are valid in this process alone."""
     if program.library.has_dynamic_globals:
         return None
     return serialize.dumps(program._reduce())
 
 
-def from_bytes(payload: bytes) -> CompileResult:
+def from_bytes(payload: bytes) -> Compiled:
     load_numba()
     return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import llvmlite
 import numba
@@ -21,6 +22,7 @@ from ..atomic_files import atomic_write
 from . import allocation, backend, frontend, lowering
 
 _PACKAGE = __name__.partition(".")[0]
+_settings: Any = numba.config
 
 # Read on import, since an upgrade may replace the files under a running program.
 _sources: dict[str, bytes] = {}
@@ -79,7 +81,7 @@ class KernelCache:
 def cache_folders() -> list[Path]:
     """Where kernels are looked for, in order."""
     own = f"hnx-eqlrg-{__version__}"
-    if chosen := numba.config.CACHE_DIR:
+    if chosen := _settings.CACHE_DIR:
         return [Path(chosen, own)]
     installed = Path(__file__).parents[2] / "__pycache__"
     return [installed, Path(user_cache_dir("numba", appauthor=False), own)]
@@ -87,8 +89,7 @@ def cache_folders() -> list[Path]:
 
 def _target(key: object) -> bytes:
     versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-    settings = numba.config.OPT, numba.config.BOUNDSCHECK
-    return repr((key, versions, settings)).encode()
+    return repr((key, versions, _settings.OPT, _settings.BOUNDSCHECK)).encode()
 
 
 def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[bytes]:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 import numba
-from numba.core import config, event
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
@@ -37,7 +37,7 @@ class Kernel(CPUDispatcher):
         """What other kernels see."""
         return self._translator.type
 
-    def compile(self, sig: tuple[Any, ...]) -> Any:
+    def compile(self, sig: Any) -> Any:
         if threading.current_thread() is not threading.main_thread():
             return self._entry_point(sig)
         # LLVM calls back into Python, where a KeyboardInterrupt would be lost.
@@ -48,7 +48,8 @@ class Kernel(CPUDispatcher):
         with global_compiler_lock, _without_collection(), _advice_on_failure():
             if sig not in self.overloads:
                 self.add_overload(self._loaded(sig) or self._built(sig))
-            return self.overloads[sig].entry_point
+            program: backend.Compiled = self.overloads[sig]
+            return program.entry_point
 
     def _loaded(self, sig: tuple[Any, ...]) -> Any:
         payload = self._files.load((sig, backend.processor()))
@@ -66,6 +67,7 @@ class Kernel(CPUDispatcher):
 def _compiling() -> Iterator[None]:
     """Compile even under NUMBA_DISABLE_JIT: Python cannot run our vector types."""
     backend.load_numba()
+    config: Any = numba.config
     disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
     try:
         with event.install_listener("numba:run_pass", _WATCHER):

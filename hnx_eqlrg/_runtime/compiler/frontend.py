@@ -13,7 +13,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin
 
 from .allocation import ALLOCATORS
-from .backend import Part
+from .backend import Compiled, Part
 from .lowering import Lower
 
 _Types = tuple[types.Type, ...]
@@ -24,16 +24,16 @@ class Translator:
 
     def __init__(self, function: Callable[..., Any], counts_references: bool) -> None:
         self._function, self._counts_references = function, counts_references
-        self._known: dict[_Types, compiler.CompileResult] = {}
+        self._known: dict[_Types, Compiled] = {}
         self.type = _function_type(self, inspect.signature(function))
 
-    def translation(self, args: _Types) -> compiler.CompileResult:
+    def translation(self, args: _Types) -> Compiled:
         if args not in self._known:
             self._known[args] = self._translate(args)
         return self._known[args]
 
-    def _translate(self, args: _Types) -> compiler.CompileResult:
-        flags = compiler.Flags()
+    def _translate(self, args: _Types) -> Compiled:
+        flags: Any = compiler.Flags()
         flags.nrt, flags.error_model = self._counts_references, "numpy"
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         context = cpu_target.target_context
@@ -105,7 +105,7 @@ class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         # Both are slow even where they find nothing. Kernels need no fused arrays.
-        skipped = [typed_passes.NopythonRewrites]
+        skipped: list[type] = [typed_passes.NopythonRewrites]
         if not any(map(inspect.iscode, self.state.func_id.code.co_consts)):
             skipped.append(untyped_passes.InlineClosureLikes)
         manager.passes = [

@@ -1,6 +1,6 @@
 """The core engine: the sparse fringe is eliminated, and the dense core inverted.
 
-docs/engines.md explains the algorithm. Numba is imported only when it is needed.
+docs/engine-algorithms.md explains it. Numba is imported only when it is needed.
 """
 
 import math

@@ -142,7 +142,7 @@ def _gather(
     count = entry = 0
     for block in range(len(starts) - 1):
         first, end = starts[block, 0], starts[block + 1, 0]
-        width = np.intp(indptr[first + 1]) - entry
+        width = int(np.intp(indptr[first + 1]) - entry)
         for node in range(first, end):
             for u in range(width):
                 exits[entry + u], column[border[count + u]] = border[count + u], u

@@ -1,6 +1,6 @@
 """The sparse engine: columns of the propagator, each on a small region round it.
 
-docs/engines.md explains the algorithm. Numba is imported only to merge.
+docs/engine-algorithms.md explains the algorithm. Numba is imported only to merge.
 """
 
 import math

@@ -64,10 +64,10 @@ def _strong_forest(
                 if strength[link] > best[tree] and root[indices[link]] != tree:
                     best[tree] = strength[link]
                     ends[tree, 0], ends[tree, 1] = node, indices[link]
-        for tree in range(size):
-            if best[tree] == 0:
+        for linked in range(size):
+            if best[linked] == 0:
                 continue
-            a, b = np.intp(ends[tree, 0]), np.intp(ends[tree, 1])
+            a, b = np.intp(ends[linked, 0]), np.intp(ends[linked, 1])
             root_a, root_b = find_root(root, a), find_root(root, b)
             if root_a != root_b:
                 root[root_a] = root_b
