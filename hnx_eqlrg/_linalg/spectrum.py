@@ -47,7 +47,7 @@ def eigenvalues(network: Network) -> np.ndarray:
     return rates
 
 
-def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
+def slow_modes(network: Network, count: int, tol: float = 1e-11, n_threads: int | None = 1) -> Modes:
     """Up to `count` smallest non-zero eigenvalues, and their vectors as columns.
 
     For undirected networks. The vectors are orthonormal, and `tol` bounds their
@@ -62,7 +62,7 @@ def slow_modes(network: Network, count: int, tol: float = 1e-11) -> Modes:
             return modes
         if not _are_far_apart(network, count, tol):
             with contextlib.suppress(*_FAILURES):
-                return _iterated_modes(network, count, tol)
+                return _iterated_modes(network, count, tol, n_threads)
     return _stiff_modes(network, count, tol)
 
 
@@ -76,10 +76,10 @@ def _dense_modes(network: Network, n_components: int, count: int) -> Modes | Non
     return (rates, vectors) if accurate else None
 
 
-def _iterated_modes(network: Network, count: int, tol: float) -> Modes:
+def _iterated_modes(network: Network, count: int, tol: float, n_threads: int | None = 1) -> Modes:
     from .lobpcg import slowest
 
-    return slowest(network, count, tol)
+    return slowest(network, count, tol, n_threads)
 
 
 def _are_far_apart(network: Network, count: int, tol: float) -> bool:

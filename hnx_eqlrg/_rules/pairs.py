@@ -24,7 +24,8 @@ from .._runtime.threads import thread_count
 # larger one, a hub, that would be quadratic: each neighbour is tried with the two that
 # come before it along each of a few directions.
 _FEW_NEIGHBOURS = 12
-# A node with more links than this has candidates enough with one direction per hub.
+# A node with more links than this has candidates enough with one direction per hub,
+# and one with far more visits only about this many hubs in each direction.
 _MANY_LINKS = 8
 # The cheapest partners that a node keeps, in case its best is taken.
 _PARTNERS = 4
@@ -165,10 +166,13 @@ def _search(
                 if not turns and b < a and side[a] == side[b]:
                     candidates[count] = b
                     count += 1
-        linked = count
+        linked, stride = count, turns if last - first > _MANY_LINKS else 1
+        # Doubling keeps the hubs of a busier node among those of all others.
+        while turns and last - first > 2 * _MANY_LINKS * stride:
+            stride *= 2
         for link in range(first, last):
             hub = indices[link]
-            if turns and last - first > _MANY_LINKS and hub % turns != turn:
+            if turns and stride > 1 and hub % stride != turn:
                 continue
             if indptr[hub + 1] - indptr[hub] > _FEW_NEIGHBOURS:
                 if not turns:

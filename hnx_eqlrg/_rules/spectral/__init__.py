@@ -1,6 +1,6 @@
 """The spectral rule: merge the nodes that least raise the slowest eigenvalues.
 
-docs/method.md derives the cost of a merge. Numba is imported only to merge.
+docs/spectral.md gives the cost of a merge. Numba is imported only to merge.
 """
 
 import math
@@ -44,7 +44,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     network, labels = _neighbours_together(symmetric_part(network))
     affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
     per_round = math.ceil(merges / min(max(affordable, 1), tuning.MOST_ROUNDS))
-    # More threads would change the rounding, and gain little on such thin matrices.
+    # Threads of BLAS would change the rounding, and gain little on such thin matrices.
     with blas_threads(1):
         while True:
             found = embed(network, options["n_modes"], room[1] == 0, n_threads)
@@ -82,9 +82,12 @@ def _neighbours_together(network: Network) -> tuple[Network, np.ndarray]:
     rank = size + np.arange(size)
     rank[reached] = np.arange(len(reached))
     order = np.argsort(rank + 2 * size * sides_of(network).astype(np.intp))
-    adjacency = adjacency[order][:, order]
-    adjacency.sort_indices()
-    changes = {"ids": network.ids[order], "mass": network.mass[order]}
-    return replaced(
-        network, adjacency=adjacency, annotations=None, **changes
-    ), np.argsort(order)
+    reordered = replaced(
+        network,
+        # It is symmetric, and transposing leaves the indices sorted.
+        adjacency=adjacency[order].T.tocsr()[order],
+        ids=network.ids[order],
+        mass=network.mass[order],
+        annotations=None,
+    )
+    return reordered, np.argsort(order)

@@ -1,5 +1,6 @@
 """Coordinates for the nodes, in which a short distance means a cheap merge."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from .vertices import VertexGraph, is_worth_eliminating
 
 # Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
 _BITS = 23
+# A walk that ends this close to equilibrium has no direction.
+_ROUNDING = 1e-10
 
 
 class Embedding(NamedTuple):
@@ -38,26 +41,24 @@ def embed(
     # The seed is fixed: these numbers are part of the rule, not the user's randomness.
     rng = np.random.default_rng(0)
     network = _without_ties(network, rng)
-    links, mass, side = (
-        without_diagonal(network.adjacency),
-        network.mass,
-        sides_of(network),
-    )
+    volume, mass, side = network.connectivity, network.mass, sides_of(network)
+    network = replaced(network, adjacency=without_diagonal(network.adjacency))
     if only_vertices and is_worth_eliminating(network):
         graph = VertexGraph(network)
         _, shapes = _modes(graph.network, n_modes, n_threads)
         rates, modes = graph.true_modes(shapes)
-        walks = _walks(graph.network, False, rng, n_threads)
+        walks = _walks(graph.network, volume[graph.stays], 0, rng, n_threads)
     else:
         rates, modes = _modes(network, n_modes, n_threads)
-        walks = _walks(network, not network.is_hypergraph, rng, n_threads)
+        laziness = 0 if network.is_hypergraph else tuning.LAZINESS
+        walks = _walks(network, volume, laziness, rng, n_threads)
     directions = rng.standard_normal((len(rates), tuning.MODE_DIRECTIONS))
     return Embedding(
-        links,
+        network.adjacency,
         modes,
         rates.mean() * mass,
         np.hstack([modes @ directions, walks[:, : tuning.WALK_DIRECTIONS]]),
-        Surcharge(links.sum(axis=1), mass / np.bincount(side, mass)[side], walks),
+        Surcharge(network.connectivity, mass / np.bincount(side, mass)[side], walks),
     )
 
 
@@ -65,27 +66,30 @@ def _modes(
     network: Network, count: int, n_threads: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The slowest eigenvalues, and their modes' `u / √λ` as columns."""
-    links, mass = without_diagonal(network.adjacency), network.mass[:, None]
-    rates, vectors = slow_modes(network, count, tuning.MODE_TOLERANCE)
+    mass, degree = network.mass[:, None], _positive(network.connectivity)[:, None]
+    rates, vectors = slow_modes(network, count, tuning.MODE_TOLERANCE, n_threads)
     modes = vectors / np.sqrt(mass * rates)
     # A Jacobi sweep leaves an exact mode as it is, and makes twins agree in any other.
-    flows = outflow(links, np.zeros(len(mass)), modes, np.empty(modes.shape))
-    modes -= (flows - mass * rates * modes) / _positive(links.sum(axis=1))[:, None]
-    return rates, modes
+    flows = outflow(network.adjacency, np.zeros(len(mass)), modes, np.empty(modes.shape))
+    return rates, modes - (flows - mass * rates * modes) / degree
 
 
 def _walks(
-    network: Network, is_lazy: bool, rng: np.random.Generator, n_threads: int | None
+    network: Network,
+    volume: np.ndarray,
+    laziness: float,
+    rng: np.random.Generator,
+    n_threads: int | None,
 ) -> np.ndarray:
     """Random values, averaged over where a short walk from each node ends.
 
-    Self-loops hold a walk back, so it lasts about as long at every level.
+    `volume` counts the self-loops too. They hold a walk back, so that it lasts about as
+    long at every level. Each row's squared length is the walks' price.
     """
-    side, volume = sides_of(network), _positive(network.adjacency.sum(axis=1))
-    pace = ((1 - tuning.LAZINESS if is_lazy else 1) / volume)[:, None]
-    values, flows = aligned_zeros(2, network.n_nodes, tuning.WALKS)
+    side, volume, no_leak = sides_of(network), _positive(volume), np.zeros(len(volume))
+    pace = ((1 - laziness) / volume)[:, None]
+    values, spare = aligned_zeros(2, network.n_nodes, tuning.WALKS)
     values[:] = (rng.random(values.shape) - 0.5) / np.sqrt(volume)[:, None]
-    no_leak = np.zeros(network.n_nodes)
 
     def hop(rows: slice, before: np.ndarray, after: np.ndarray) -> None:
         outflow(network.adjacency, no_leak, before, after, rows)
@@ -94,12 +98,18 @@ def _walks(
     with Slabs(network.adjacency, n_threads) as slabs:
         # In a hypergraph, a hop to a neighbour crosses two incidences.
         for _ in range(tuning.WALK_HOPS * (1 + network.is_hypergraph)):
-            slabs.map(hop, values, flows)
-            values, flows = flows, values
+            slabs.map(hop, values, spare)
+            values, spare = spare, values
+    noise = _ROUNDING * _lengths(values)
     weights = (np.arange(side[-1] + 1)[:, None] == side) * volume
     values -= (weights @ values / weights.sum(axis=1)[:, None])[side]
-    lengths = np.sqrt(np.einsum("nk,nk->n", values, values) / tuning.WALK_PRICE)
-    return (values / _positive(lengths)[:, None]).astype(np.float32)
+    lengths = _lengths(values)
+    lengths[lengths <= noise] = np.inf
+    return (values * (math.sqrt(tuning.WALK_PRICE) / lengths)).astype(np.float32)
+
+
+def _lengths(rows: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("nk,nk->n", rows, rows))[:, None]
 
 
 def _without_ties(network: Network, rng: np.random.Generator) -> Network:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.arrays import entry_rows
+from ..._core.arrays import entry_rows, without_diagonal
 from ..._core.network import Network, new_network, vertex_count
 from ..._linalg.lobpcg import ritz_vectors
 from . import tuning
@@ -29,6 +29,7 @@ class VertexGraph:
 
     def __init__(self, network: Network) -> None:
         adjacency, mass, stays = network.adjacency, network.mass, _staying(network)
+        self.stays = stays
         self._mass, self._carried_mass = mass[stays], mass[~stays]
         members = adjacency[~stays]
         members.resize(members.shape[0], len(self._mass))
@@ -37,7 +38,8 @@ class VertexGraph:
         members.data /= np.sqrt(self._cardinality)[entry_rows(members)]
         self._members = members
         # The product is symmetric, and transposing is the quickest way to sort it.
-        links = (members.T.tocsr() @ members).T.tocsr() + adjacency[stays][:, stays]
+        links = without_diagonal((members.T.tocsr() @ members).T.tocsr())
+        links += adjacency[stays][:, stays]
         self.network = new_network(links, network.ids[stays], mass=mass, derived=True)
 
     def true_modes(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
