@@ -47,7 +47,9 @@ def eigenvalues(network: Network) -> np.ndarray:
     return rates
 
 
-def slow_modes(network: Network, count: int, tol: float = 1e-11, n_threads: int | None = 1) -> Modes:
+def slow_modes(
+    network: Network, count: int, tol: float = 1e-11, n_threads: int | None = 1
+) -> Modes:
     """Up to `count` smallest non-zero eigenvalues, and their vectors as columns.
 
     For undirected networks. The vectors are orthonormal, and `tol` bounds their
@@ -76,7 +78,9 @@ def _dense_modes(network: Network, n_components: int, count: int) -> Modes | Non
     return (rates, vectors) if accurate else None
 
 
-def _iterated_modes(network: Network, count: int, tol: float, n_threads: int | None = 1) -> Modes:
+def _iterated_modes(
+    network: Network, count: int, tol: float, n_threads: int | None = 1
+) -> Modes:
     from .lobpcg import slowest
 
     return slowest(network, count, tol, n_threads)

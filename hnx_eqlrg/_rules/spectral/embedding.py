@@ -52,6 +52,8 @@ def embed(
         rates, modes = _modes(network, n_modes, n_threads)
         laziness = 0 if network.is_hypergraph else tuning.LAZINESS
         walks = _walks(network, volume, laziness, rng, n_threads)
+    fading = (1 + network.is_hypergraph) * rates.mean() * mass.sum() / volume.sum()
+    walks = (math.sqrt(_walk_price(fading)) * walks).astype(np.float32)
     directions = rng.standard_normal((len(rates), tuning.MODE_DIRECTIONS))
     return Embedding(
         network.adjacency,
@@ -70,7 +72,9 @@ def _modes(
     rates, vectors = slow_modes(network, count, tuning.MODE_TOLERANCE, n_threads)
     modes = vectors / np.sqrt(mass * rates)
     # A Jacobi sweep leaves an exact mode as it is, and makes twins agree in any other.
-    flows = outflow(network.adjacency, np.zeros(len(mass)), modes, np.empty(modes.shape))
+    flows = outflow(
+        network.adjacency, np.zeros(len(mass)), modes, np.empty(modes.shape)
+    )
     return rates, modes - (flows - mass * rates * modes) / degree
 
 
@@ -81,10 +85,10 @@ def _walks(
     rng: np.random.Generator,
     n_threads: int | None,
 ) -> np.ndarray:
-    """Random values, averaged over where a short walk from each node ends.
+    """Random values, averaged over where a short walk from each node ends, as unit rows.
 
     `volume` counts the self-loops too. They hold a walk back, so that it lasts about as
-    long at every level. Each row's squared length is the walks' price.
+    long at every level.
     """
     side, volume, no_leak = sides_of(network), _positive(volume), np.zeros(len(volume))
     pace = ((1 - laziness) / volume)[:, None]
@@ -105,7 +109,13 @@ def _walks(
     values -= (weights @ values / weights.sum(axis=1)[:, None])[side]
     lengths = _lengths(values)
     lengths[lengths <= noise] = np.inf
-    return (values * (math.sqrt(tuning.WALK_PRICE) / lengths)).astype(np.float32)
+    return values / lengths
+
+
+def _walk_price(fading: float) -> float:
+    """By the part of a slow mode that is lost in a hop."""
+    least, most = tuning.WALK_PRICES
+    return min(least * max(fading / tuning.SMOOTH_MODES, 1) ** 2, most)
 
 
 def _lengths(rows: np.ndarray) -> np.ndarray:

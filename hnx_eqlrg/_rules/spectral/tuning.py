@@ -20,14 +20,16 @@ WALKS = 16
 # What stays put in a graph's walk, so that neighbours end up alike.
 LAZINESS = 0.3
 
-# The price of a merge per product of the two shares of the mass: a fixed part, and one
-# per squared distance between the walks. Higher gives groups that are more even and
-# closer to communities, and raises the error of levels with a few dozen nodes.
-WALK_PRICE = 10.0
+# The least and most that a merge costs per squared distance between the walks, and per
+# product of the two shares of the mass. Higher gives groups that are closer to
+# communities, and raises the error of levels with a few dozen nodes.
+WALK_PRICES = 10.0, 100.0
+# The price rises where a hop takes more than this part of a slow mode. Such modes vary
+# within a community, and would split it rather than keep apart two that they miss.
+SMOOTH_MODES = 0.1
 
-# Each node's neighbours are sorted along this many random directions among the modes
-# and among the walks, and each is tried with this many before it. More of any finds
-# slightly cheaper pairs, in proportionally more time.
+# A hub's neighbours are sorted along this many random directions among the modes and
+# among the walks. More find slightly cheaper pairs, in proportionally more time.
 MODE_DIRECTIONS = 3
 WALK_DIRECTIONS = 1
 
