@@ -15,8 +15,9 @@ from threadpoolctl import threadpool_limits
 
 import hnx_eqlrg as eq
 from hnx_eqlrg import generators
-from hnx_eqlrg._core.network import replaced
-from hnx_eqlrg._rules.spectral import embedding
+from hnx_eqlrg._core.network import replaced, sides_of
+from hnx_eqlrg._rules import pairs
+from hnx_eqlrg._rules.spectral import embedding, tuning
 
 from .exact import dense_laplacian
 from .networks import (
@@ -40,6 +41,16 @@ SYMMETRIC = {
 
 def spectral(net, **options):
     return eq.rg_flow(net, rule="spectral", **options)
+
+
+def planted(size, n_groups, n_links, seed=0):
+    """A graph with 70% of its links drawn inside a group, and each node's group."""
+    rng = np.random.default_rng(seed)
+    first, second = rng.integers(size, size=(2, n_links))
+    inside = rng.random(n_links) < 0.7
+    second[inside] += (first % n_groups - second % n_groups)[inside]
+    links = sparse.csr_array((1.0 * (first != second), (first, second)), (size, size))
+    return eq.Network.from_adjacency(links + links.T), np.arange(size) % n_groups
 
 
 def mean_error(flow, k=10):
@@ -94,9 +105,122 @@ def test_a_merge_is_among_the_best_of_all_pairs(seed):
     def total(net):
         return np.log(np.linalg.eigvalsh(eq.laplacian(net)[0].toarray())[1:11]).sum()
 
-    pairs = list(itertools.combinations(range(60), 2))[::9]
-    others = [total(eq.coarse_grain(network, [pair])) for pair in pairs]
+    some = list(itertools.combinations(range(60), 2))[::9]
+    others = [total(eq.coarse_grain(network, [pair])) for pair in some]
     assert total(spectral(network, n_nodes=59)[-1].network) <= np.quantile(others, 0.02)
+
+
+def exact_modes(network, count):
+    """The slowest non-zero eigenvalues of a connected network, and their shapes."""
+    rates, vectors = np.linalg.eigh(dense_laplacian(network))
+    return rates[1 : count + 1], vectors[:, 1 : count + 1] / network.mass[
+        :, None
+    ] ** 0.5
+
+
+def dense_core(n_vertices=40, seed=0):
+    """The incidence of many small hyperedges on few vertices."""
+    rng = np.random.default_rng(seed)
+    incidence = np.zeros((n_vertices, 8 * n_vertices))
+    for column in incidence.T:
+        members = rng.integers(n_vertices) + rng.choice(12, rng.integers(2, 6), False)
+        column[members % n_vertices] = 1
+    return incidence
+
+
+def weighted_graph():
+    graph = reweighted(nx.barabasi_albert_graph(80, 2, seed=0), "uniform")
+    loops = sparse.diags_array(np.arange(80) % 3, dtype=float)
+    mass = np.random.default_rng(0).uniform(0.5, 2, 80)
+    return eq.Network.from_adjacency(graph.adjacency + loops, mass=mass)
+
+
+def core_with_degree_masses():
+    network = eq.Network.from_incidence(dense_core())
+    return replaced(network, mass=network.connectivity)
+
+
+@pytest.mark.parametrize(
+    ("make", "only_vertices"),
+    [
+        (weighted_graph, True),
+        (lambda: eq.Network.from_incidence(dense_core()), False),
+        (core_with_degree_masses, True),
+    ],
+    ids=["graph", "hypergraph", "hyperedges eliminated"],
+)
+@pytest.mark.parametrize("n_modes", [3, 20])
+def test_costs_are_those_of_the_formula(monkeypatch, make, only_vertices, n_modes):
+    monkeypatch.setattr(tuning, "JITTER", 0)
+    network = make()
+    side, found = sides_of(network), embedding.embed(network, n_modes, only_vertices, 1)
+    nodes = np.flatnonzero(side <= (not only_vertices))
+    partners, costs = pairs.cheapest_partners(
+        *(found.links, side, found.modes, found.inertia, found.positions),
+        *(nodes, 1, found.surcharge),
+    )
+    i, j = np.nonzero(partners >= 0)[0], partners[partners >= 0]
+    assert len(i) > 2 * len(nodes)
+
+    (rates, u), m = exact_modes(network, n_modes), network.mass
+    weights = network.adjacency.toarray()
+    w, d = weights[i, j], weights.sum(axis=0) - weights.diagonal()
+    s = (d[i] * d[j] - w**2) / (d[i] + d[j] - 2 * w)
+    rise = ((u[i] - u[j]) ** 2 / rates).sum(axis=1)
+    rise *= s + rates.mean() * m[i] * m[j] / (m[i] + m[j])
+    p, y = m / np.bincount(side, m)[side], found.surcharge.walks
+    y = y / np.linalg.norm(y, axis=1, keepdims=True)
+    fading = (1 + network.is_hypergraph) * rates.mean() * m.sum() / weights.sum()
+    price = np.clip(1000 * fading**2, 10, 100)
+    expected = rise + p[i] * p[j] * (1 + price * ((y[i] - y[j]) ** 2).sum(axis=1))
+    np.testing.assert_allclose(costs[partners >= 0], expected, rtol=1e-5)
+
+
+def test_walks_take_four_lazy_hops():
+    network = weighted_graph()
+    weights, volume = network.adjacency.toarray(), network.connectivity
+    hop = 0.3 * np.eye(80) + 0.7 * weights / volume[:, None]
+    start = (np.random.default_rng(1).random((80, 16)) - 0.5) / volume[:, None] ** 0.5
+    ends = np.linalg.matrix_power(hop, 4) @ start
+    ends -= np.average(ends, axis=0, weights=volume)
+    np.testing.assert_allclose(
+        embedding._walks(network, volume, 0.3, np.random.default_rng(1), 1),
+        ends / np.linalg.norm(ends, axis=1, keepdims=True),
+    )
+
+
+def test_walks_that_all_end_alike_have_no_direction():
+    network = reweighted(star(50), "uniform")
+    assert not embedding.embed(network, 10, False, 1).surcharge.walks.any()
+
+
+def test_keeps_the_modes_that_it_is_asked_for():
+    network = eq.largest_component(
+        eq.as_network(nx.random_geometric_graph(300, 0.11, seed=0))
+    )
+    few, many = (spectral(network, n_nodes=100, n_modes=k) for k in (2, 30))
+    assert mean_error(few, 3) < mean_error(many, 3) / 2
+    assert mean_error(many, 31) < mean_error(few, 31) / 2
+
+
+def test_a_mode_on_one_hyperedge_survives_elimination():
+    lone = np.zeros((40, 1))
+    lone[7] = 0.02
+    network = eq.Network.from_incidence(np.hstack([dense_core(), lone]))
+    found = embedding.embed(network, 1, True, 1)
+    assert len(found.modes) == 41
+    (rate,), _ = exact_modes(network, 1)
+    assert rate < 0.021
+    # The copy's largest weight is 1 already, so the clocks agree.
+    assert found.inertia.mean() == pytest.approx(rate, rel=0.01)
+
+
+@pytest.mark.parametrize("mass", [{}, {"mass": "degree"}])
+def test_eliminating_hyperedges_costs_no_accuracy(monkeypatch, mass):
+    network = eq.Network.from_incidence(dense_core(60))
+    quick = mean_error(spectral(network, n_vertices=25, **mass))
+    monkeypatch.setattr(tuning, "ELIMINATION_WORK", 0)
+    assert quick < 1.1 * mean_error(spectral(network, n_vertices=25, **mass))
 
 
 @pytest.mark.parametrize(
@@ -148,6 +272,13 @@ def test_finds_planted_groups_of_unequal_sizes(sizes):
     )
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_finds_more_planted_groups_than_it_has_modes(seed):
+    network, truth = planted(4000, 20, 48_000, seed)
+    flow = spectral(network, n_nodes=20, mass="degree")
+    assert adjusted_rand_index(flow[-1].assignment, truth) > 0.96
+
+
 def test_a_component_without_slow_modes_still_merges_by_its_structure():
     graph = nx.disjoint_union(nx.barbell_graph(8, 0), nx.path_graph(400))
     flow = spectral(graph, f=0.001, steps=14)
@@ -164,6 +295,15 @@ def test_order_threads_unit_and_rounding_change_nothing(name):
         shuffled.add_edge(*edges[k], weight=0.37 * (1 + 1e-14 * rng.random()))
     with threadpool_limits(1):
         assert_same_groups(spectral(shuffled, steps=4, n_threads=3), expected)
+
+
+@pytest.mark.parametrize("n_links", [40_000, 200_000], ids=["factor", "no factor"])
+def test_threads_and_unit_change_nothing_on_a_large_graph(n_links):
+    network = eq.largest_component(planted(22_000, 4, n_links)[0])
+    scaled = eq.Network.from_adjacency(0.37 * network.adjacency)
+    expected = spectral(network, steps=1, n_threads=1)
+    assert_same_groups(spectral(scaled, steps=1, n_threads=3), expected)
+    assert eq.fidelity(expected, levels=[1], n_modes=1)["error"].max() < 0.02
 
 
 @pytest.mark.parametrize("name", SYMMETRIC)
@@ -198,6 +338,19 @@ def test_chained_calls_continue_the_flow(make, scheme):
         eq.renormalize(make(), steps=2, **options), steps=2, **options
     )
     assert_same(chained, eq.renormalize(make(), steps=4, **options))
+
+
+def test_chained_calls_and_unit_with_hyperedges_eliminated():
+    def shrunk(network, size):
+        return eq.renormalize(network, rule="spectral", n_vertices=size)
+
+    network = eq.Network.from_incidence(dense_core())
+    # Two steps lead from 40 vertices to 32.
+    assert_same(shrunk(shrunk(network, 32), 10), shrunk(network, 10))
+    scaled = eq.Network.from_incidence(0.37 * dense_core())
+    assert_same_groups(
+        spectral(scaled, n_vertices=10), spectral(network, n_vertices=10)
+    )
 
 
 def test_directed_graph_merges_as_its_symmetrized_flow():

@@ -36,13 +36,12 @@ class Slabs(Pool):
         _, first = np.unique(work // _SLAB_WORK, return_index=True)
         bounds = [*starts[first].tolist(), self.n_rows]
         self._slabs = [slice(*ends) for ends in pairwise(bounds)]
-        self._count = min(thread_count(n_threads), len(self._slabs))
-        super().__init__(self._count)
+        count = thread_count(n_threads)
+        super().__init__(count if count > 1 else 0)
 
     def map(self, function: Callable[..., _Result], *args: object) -> list[_Result]:
         """`function(rows, *args)` for each slab."""
-        tasks = [partial(function, rows, *args) for rows in self._slabs]
-        return self.run(*tasks) if self._count > 1 else [task() for task in tasks]
+        return self.share(partial(function, rows, *args) for rows in self._slabs)
 
 
 def aligned_zeros(*shape: int, dtype: np.dtype | type = float) -> np.ndarray:

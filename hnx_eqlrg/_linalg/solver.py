@@ -108,7 +108,7 @@ class Solver:
             _add(residual, -_ratio(misfit, energy), image)
 
     def _mixes_fast(self) -> bool:
-        """Whether a random problem is solved without a move along a slow mode.
+        """Whether a random problem is solved without meeting a slow mode.
 
         It holds about `1 / n` of each mode, so none can hide in a far smaller residual.
         """
@@ -120,8 +120,11 @@ class Solver:
             sources -= diagonal * excess[labels]
         iterates = self._iterates(sources[:, None])
         first = next(iterates).misfit
-        for _, misfit, direction, energy in iterates:
-            if not energy > _FAST_MIXING * (diagonal @ direction**2):
+        for solution, misfit, direction, energy in iterates:
+            # Many slow modes show in the solution, and a single one in a move.
+            energies = np.append(sources @ solution, energy)
+            sizes = np.append(diagonal @ solution**2, diagonal @ direction**2)
+            if not (energies > _FAST_MIXING * sizes).all():
                 break
             if misfit < 1e-6 / size * first:
                 return True

@@ -66,6 +66,28 @@ def cheapest_pairs(
     neighbours are sorted. The rows' order settles ties, so threads change nothing.
     """
     size, nodes = len(side), np.flatnonzero(room[side] > 0)
+    partners, costs = cheapest_partners(
+        links, side, points, mass, positions, nodes, n_threads, surcharge
+    )
+    found = np.flatnonzero(partners >= 0)
+    found = found[np.argsort(costs.ravel()[found], kind="stable")]
+    root, taken = np.arange(size), np.zeros(size, bool)
+    _match(found // _PARTNERS, partners.ravel()[found], side, merges, room, root, taken)
+    return (np.cumsum(root == np.arange(size)) - 1)[root]
+
+
+def cheapest_partners(
+    links: sparse.csr_array,
+    side: np.ndarray,
+    points: np.ndarray,
+    mass: np.ndarray,
+    positions: np.ndarray,
+    nodes: np.ndarray,
+    n_threads: int | None,
+    surcharge: Surcharge | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """By row, a few partners (or -1) and their costs. Only `nodes` have any."""
+    size = len(side)
     partners, costs = np.full((size, _PARTNERS), -1), np.full((size, _PARTNERS), np.inf)
     if surcharge is not None:
         surcharge = surcharge._replace(walks=_in_blocks(surcharge.walks))
@@ -85,12 +107,7 @@ def cheapest_pairs(
     bounds = [0, *(part[0] for part in np.array_split(nodes, count)[1:] if len(part))]
     with Pool(count) as pool:
         pool.run(*(partial(search_for, *ends) for ends in pairwise([*bounds, size])))
-
-    found = np.flatnonzero(partners >= 0)
-    found = found[np.argsort(costs.ravel()[found], kind="stable")]
-    root, taken = np.arange(size), np.zeros(size, bool)
-    _match(found // _PARTNERS, partners.ravel()[found], side, merges, room, root, taken)
-    return (np.cumsum(root == np.arange(size)) - 1)[root]
+    return partners, costs
 
 
 def _sweeps(

@@ -45,8 +45,8 @@ def embed(
     network = replaced(network, adjacency=without_diagonal(network.adjacency))
     if only_vertices and is_worth_eliminating(network):
         graph = VertexGraph(network)
-        _, shapes = _modes(graph.network, n_modes, n_threads)
-        rates, modes = graph.true_modes(shapes)
+        _, shapes = _modes(graph.network, n_modes + tuning.SPARE_MODES, n_threads)
+        rates, modes = graph.true_modes(shapes, n_modes)
         walks = _walks(graph.network, volume[graph.stays], 0, rng, n_threads)
     else:
         rates, modes = _modes(network, n_modes, n_threads)
@@ -85,7 +85,7 @@ def _walks(
     rng: np.random.Generator,
     n_threads: int | None,
 ) -> np.ndarray:
-    """Random values, averaged over where a short walk from each node ends, as unit rows.
+    """By node, a unit vector of random values, averaged over where its walk ends.
 
     `volume` counts the self-loops too. They hold a walk back, so that it lasts about as
     long at every level.

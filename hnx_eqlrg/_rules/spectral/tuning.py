@@ -33,12 +33,17 @@ SMOOTH_MODES = 0.1
 MODE_DIRECTIONS = 3
 WALK_DIRECTIONS = 1
 
-# Where only vertices merge, the hyperedges are eliminated if they outnumber them, and
-# if that takes at most this many products and leaves this many links per incidence.
+# Where only vertices merge, the hyperedges are eliminated if there are this many per
+# vertex. With fewer that saves little, and raises the error by a tenth.
+MANY_HYPEREDGES = 2
+# It may take this many products, and leave this many links, per incidence.
 ELIMINATION_WORK = 100
 ELIMINATION_LINKS = 8
-# A hyperedge stays if its cardinality per mass is below this part of the average.
+# With V vertices, a hyperedge stays if its cardinality per mass is below this part of
+# the V-th least. Equal hyperedges are thus treated alike.
 SLOW_HYPEREDGE = 0.75
+# Elimination may change the order of the modes, so this many more are found.
+SPARE_MODES = 2
 
 # More nodes than this are put in an order that keeps neighbours close in memory.
 NODES_IN_CACHE = 20_000

@@ -3,14 +3,17 @@
 import numpy as np
 
 from ..._core.arrays import entry_rows, without_diagonal
-from ..._core.network import Network, new_network, vertex_count
+from ..._core.network import Network, new_network, sides_of, vertex_count
 from ..._linalg.lobpcg import ritz_vectors
 from . import tuning
 
 
 def is_worth_eliminating(network: Network) -> bool:
     n_vertices = vertex_count(network)
-    if n_vertices is None or 2 * n_vertices > network.n_nodes:
+    if (
+        n_vertices is None
+        or tuning.MANY_HYPEREDGES * n_vertices > network.n_nodes - n_vertices
+    ):
         return False
     sizes = np.diff(network.adjacency.indptr[n_vertices:]).astype(float)
     products, incidences = sizes @ sizes, sizes.sum()
@@ -28,8 +31,8 @@ class VertexGraph:
     """
 
     def __init__(self, network: Network) -> None:
-        adjacency, mass, stays = network.adjacency, network.mass, _staying(network)
-        self.stays = stays
+        adjacency, mass = network.adjacency, network.mass
+        self.stays = stays = _staying(network)
         self._mass, self._carried_mass = mass[stays], mass[~stays]
         members = adjacency[~stays]
         members.resize(members.shape[0], len(self._mass))
@@ -39,10 +42,13 @@ class VertexGraph:
         self._members = members
         # The product is symmetric, and transposing is the quickest way to sort it.
         links = without_diagonal((members.T.tocsr() @ members).T.tocsr())
-        links += adjacency[stays][:, stays]
+        if stays[vertex_count(network) :].any():
+            links += adjacency[stays][:, stays]
         self.network = new_network(links, network.ids[stays], mass=mass, derived=True)
 
-    def true_modes(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def true_modes(
+        self, shapes: np.ndarray, count: int
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The hypergraph's rates and `u / √λ`, from the graph's `u / √λ` as columns.
 
         They are the best combinations of the shapes, with the hyperedges free to swing
@@ -55,7 +61,7 @@ class VertexGraph:
         overlap, energy = np.tile(carried, (2, 2)), np.eye(2 * width)
         overlap[:width, :width] += shapes.T @ (shapes * self._mass[:, None])
         energy[width:, width:] = swings.T @ swings
-        mixing = ritz_vectors(energy, overlap, width)
+        mixing = ritz_vectors(energy, overlap, min(count, width))
         rates = 1 / np.einsum("jk,jk->k", mixing, overlap @ mixing)
         return rates, shapes @ mixing[:width]
 
@@ -63,11 +69,6 @@ class VertexGraph:
 def _staying(network: Network) -> np.ndarray:
     """A mask of the vertices, and of at most as many hyperedges that are slow."""
     split = vertex_count(network)
-    cardinality, mass = network.connectivity[split:], network.mass[split:]
-    rates = cardinality / mass
-    slow = np.flatnonzero(
-        rates < tuning.SLOW_HYPEREDGE * cardinality.sum() / mass.sum()
-    )
-    stays = np.arange(network.n_nodes) < split
-    stays[split + slow[np.argsort(rates[slow])[:split]]] = True
-    return stays
+    rates = network.connectivity / network.mass
+    typical = np.partition(rates[split:], split - 1)[split - 1]
+    return (sides_of(network) == 0) | (rates < tuning.SLOW_HYPEREDGE * typical)
