@@ -206,13 +206,12 @@ def test_keeps_the_modes_that_it_is_asked_for():
 def test_a_mode_on_one_hyperedge_survives_elimination():
     lone = np.zeros((40, 1))
     lone[7] = 0.02
-    network = eq.Network.from_incidence(np.hstack([dense_core(), lone]))
+    network = eq.Network.from_incidence(50 * np.hstack([dense_core(), lone]))
     found = embedding.embed(network, 1, True, 1)
     assert len(found.modes) == 41
     (rate,), _ = exact_modes(network, 1)
-    assert rate < 0.021
-    # The copy's largest weight is 1 already, so the clocks agree.
-    assert found.inertia.mean() == pytest.approx(rate, rel=0.01)
+    assert rate < 1.01
+    assert found.slowest == pytest.approx(rate, rel=0.01)
 
 
 @pytest.mark.parametrize("mass", [{}, {"mass": "degree"}])

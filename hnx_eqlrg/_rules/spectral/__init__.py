@@ -44,6 +44,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     network, labels = _neighbours_together(symmetric_part(network))
     affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
     per_round = math.ceil(merges / min(max(affordable, 1), tuning.MOST_ROUNDS))
+    slowest = math.inf
     # Threads of BLAS would change the rounding, and gain little on such thin matrices.
     with blas_threads(1):
         while True:
@@ -64,9 +65,9 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
                     "The cost of a merge is beyond the range of floats, because the "
                     "weights span too many orders of magnitude. Cap the extreme ones."
                 )
-            merges -= made
+            merges, slowest = merges - made, min(slowest, found.slowest)
             if not merges:
-                return Merging(groups[labels])
+                return Merging(groups[labels], slowest=slowest)
             partition = partition_of(network, groups)
             labels = partition.parent[labels]
             network = coarsen(network, partition, "equilibrium")

@@ -32,6 +32,8 @@ class Embedding(NamedTuple):
     # The node's position along each of a few directions.
     positions: np.ndarray
     surcharge: Surcharge
+    # The least non-zero eigenvalue, in the unit of the network's weights.
+    slowest: float
 
 
 def embed(
@@ -39,7 +41,7 @@ def embed(
 ) -> Embedding:
     """With `only_vertices`, the hyperedges may be left without coordinates."""
     # The seed is fixed: these numbers are part of the rule, not the user's randomness.
-    rng = np.random.default_rng(0)
+    rng, unit = np.random.default_rng(0), float(network.adjacency.data.max())
     network = _without_ties(network, rng)
     volume, mass, side = network.connectivity, network.mass, sides_of(network)
     network = replaced(network, adjacency=without_diagonal(network.adjacency))
@@ -61,6 +63,7 @@ def embed(
         rates.mean() * mass,
         np.hstack([modes @ directions, walks[:, : tuning.WALK_DIRECTIONS]]),
         Surcharge(network.connectivity, mass / np.bincount(side, mass)[side], walks),
+        unit * float(rates[0]),
     )
 
 
