@@ -38,6 +38,7 @@ from ._flow import load_flow as load_flow
 from ._io.reading import read as read
 from ._io.writing import write as write
 from ._level import Level as Level
+from ._precompile import precompile as precompile
 from ._report import report as report
 
 __version__: str

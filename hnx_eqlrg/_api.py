@@ -16,7 +16,9 @@ from ._core.directed import diffusing
 from ._core.hierarchy import Hierarchy, Step
 from ._core.lookup import labels_of_groups, node_keys
 from ._core.network import Network, Properties, components_of, replaced, subnetwork
+from ._fitting import check_can_fit
 from ._flow import Flow
+from ._measures.reference import Reference
 from ._options import (
     FlowOptions,
     InputOptions,
@@ -45,9 +47,11 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     has fallen to ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of
     hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them
     from the top until ``floor((1 - f) N)`` supernodes remain. With ``rule="spectral"``
-    it joins those that least raise the `n_modes` slowest eigenvalues instead. The
-    result is reproducible. Components never merge unless you pool them, and the input
-    is never changed. If the last level is one giant supernode and crumbs, or if
+    it joins those that least raise the `n_modes` slowest eigenvalues instead, and with
+    ``rule="heat"`` those whose diffusion is most alike; both are our additions.
+
+    The result is reproducible. Components never merge unless you pool them, and the
+    input is never changed. If the last level is one giant supernode and crumbs, or if
     `max_error` allows no step, the logger ``hnx_eqlrg`` says so and names a way out.
 
     Parameters
@@ -74,6 +78,7 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     renormalize : Only the last network.
     custom_flow : A flow of groups that you choose.
     fidelity : How well each level keeps the slowest modes.
+    diffusion_error : How well it keeps diffusion.
 
     References
     ----------
@@ -91,20 +96,31 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     check = RULES[options["rule"]].check_directed if options["steps"] != 0 else None
     base = prepared(net, options, check)
     check_aggregate(base, options["aggregate"])
+    reference = _reference(base, options)
     steps: list[Step] = []
     try:
-        run_steps(diffusing(base), step_options, steps)
+        weights = run_steps(reference, step_options, steps)
     except (Exception, KeyboardInterrupt) as error:
         # Whatever ends a long flow, the finished steps are worth keeping.
-        vars(error)["flow"] = _flow(net, base, steps, options)
+        vars(error)["flow"] = _flow(net, base, steps, reference, options)
         raise
-    flow = _flow(net, base, steps, options)
+    flow = _flow(net, base, steps, reference, options)
+    flow._weights.adopt(weights)
     advise_on_giant(flow._hierarchy, step_options)
     return flow
 
 
+def _reference(base: Network, options: MergeOptions) -> Reference:
+    check_can_fit(base, options["scheme"])
+    return Reference(diffusing(base), options["n_modes"], options["n_threads"])
+
+
 def _flow(
-    net: NetworkLike, base: Network, steps: list[Step], options: MergeOptions
+    net: NetworkLike,
+    base: Network,
+    steps: list[Step],
+    reference: Reference,
+    options: MergeOptions,
 ) -> Flow:
     parameters = {
         name: dict(value) if isinstance(value, Mapping) else value
@@ -112,7 +128,8 @@ def _flow(
         if name not in declared(RunOptions)
     }
     hierarchy = Hierarchy(base, steps, options["scheme"])
-    return Flow(hierarchy, Origin.of(net, options), parameters)
+    origin = Origin.of(net, options)
+    return Flow(hierarchy, origin, parameters, None, reference, options["progress"])
 
 
 def _short_flow(net: NetworkLike, options: FlowOptions) -> Flow:
@@ -320,16 +337,17 @@ def custom_flow(
     base = prepared(net, options)
     network = diffusing(base)
     check_aggregate(base, options["aggregate"])
+    reference = _reference(base, options)
     steps: list[Step] = []
     for item in partitions:
         groups = (
-            item(_flow(net, base, steps, options)[-1].network)
+            item(_flow(net, base, steps, reference, options)[-1].network)
             if callable(item)
             else item
         )
         steps.append(_step_of(network, groups))
         network = coarsen(network, steps[-1].partition, options["scheme"])
-    return _flow(net, base, steps, options)
+    return _flow(net, base, steps, reference, options)
 
 
 def _step_of(network: Network, groups: Groups) -> Step:

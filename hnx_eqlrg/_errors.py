@@ -1,5 +1,6 @@
 """Errors, warnings and argument checks shared by the whole package."""
 
+import logging
 import math
 import numbers
 import sys
@@ -7,6 +8,9 @@ import warnings
 from collections.abc import Collection
 from types import FrameType
 from typing import Any
+
+# For advice, which must not stop a program that turns warnings into errors.
+logger = logging.getLogger("hnx_eqlrg")
 
 
 class AccuracyError(RuntimeError):

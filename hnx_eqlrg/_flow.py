@@ -15,11 +15,14 @@ from ._core.network import kinds_of, links_of, vertex_count
 from ._core.tree import linkage_matrix, side_named, tree_of
 from ._display.names import plural
 from ._display.notebook import summary_html
+from ._fitting import LevelWeights
 from ._io import flowfile
 from ._io.format_table import naming
 from ._io.parsing.streams import MAX_BYTES
 from ._level import Level as Level
 from ._level import NodeValues as NodeValues
+from ._measures.reference import Reference
+from ._options import ModeOptions, selected
 
 # The share of the vertices in one supernode that earns a hint, and the share of the
 # nodes that must still be left then.
@@ -48,14 +51,24 @@ class Flow(Sequence[Level]):
     """
 
     def __init__(
-        self, hierarchy: Hierarchy, origin: Origin, parameters: dict[str, Any]
+        self,
+        hierarchy: Hierarchy,
+        origin: Origin,
+        parameters: dict[str, Any],
+        fitted: Mapping[int, np.ndarray] | None = None,
+        reference: Reference | None = None,
+        progress: bool | None = None,
     ) -> None:
+        n_modes = selected(ModeOptions, parameters)["n_modes"]
+        reference = reference or Reference(hierarchy.base, n_modes, None)
+        self._weights = weights = LevelWeights(hierarchy, reference, progress)
+        weights.fitted.update(fitted or {})
         self._hierarchy = hierarchy
         self._parameters = parameters
         aggregate = parameters["aggregate"]
-        first = Level(hierarchy, 0, None, origin, aggregate)
+        first = Level(weights, 0, None, origin, aggregate)
         self._levels = [first] + [
-            Level(hierarchy, index + 1, first, origin, aggregate)
+            Level(weights, index + 1, first, origin, aggregate)
             for index in range(len(hierarchy.steps))
         ]
 
@@ -112,7 +125,8 @@ class Flow(Sequence[Level]):
             ``n_hyperedges`` (hypergraphs only), ``n_links``,
             ``mean_connectivity``, ``t_c`` and ``cut`` (NaN but for the propagator
             rule), and ``largest_share``: the share of the original vertices, or of a
-            graph's nodes, in the largest supernode.
+            graph's nodes, in the largest supernode. The table fits no weights, so with
+            ``scheme="fitted"`` only level 0 has a ``mean_connectivity``.
 
         See Also
         --------
@@ -132,7 +146,9 @@ class Flow(Sequence[Level]):
                 row["n_vertices"] = split
                 row["n_hyperedges"] = network.n_nodes - split
             row["n_links"] = len(links_of(level._shown)[0])
-            row["mean_connectivity"] = network.connectivity.mean()
+            row["mean_connectivity"] = (
+                np.nan if level._is_fitted else network.connectivity.mean()
+            )
             row |= {"t_c": level.t_c, "cut": level.cut}
             if spectrum:
                 row |= {"lambda_2": level.lambda_2, "time_scale": level.time_scale}
@@ -214,14 +230,14 @@ class Flow(Sequence[Level]):
 
         The file is versioned, holds no pickle, and is replaced whole or not at all.
         It keeps ids and properties with their types; one that it cannot keep raises
-        ``TypeError``.
+        ``TypeError``. Weights that have been fitted are saved too.
 
         See Also
         --------
         load_flow : Open the file again.
         write : One network, in a format that other programs read.
         """
-        flowfile.save(Path(path), self._hierarchy, self[0]._origin, self._parameters)
+        flowfile.save(Path(path), self._weights, self[0]._origin, self._parameters)
 
     def _hint(self) -> str | None:
         """Advice if the paper's rule has made a giant supernode early in the flow."""

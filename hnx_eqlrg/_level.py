@@ -13,7 +13,8 @@ from scipy import sparse
 
 from ._convert import Origin
 from ._core.annotations import merged_annotations
-from ._core.hierarchy import Hierarchy, Step
+from ._core.arrays import without_diagonal
+from ._core.hierarchy import Step
 from ._core.lookup import values_by_row
 from ._core.membership import expanded, id_index, originals
 from ._core.network import (
@@ -24,10 +25,13 @@ from ._core.network import (
     sizes_of,
     summary_of,
 )
+from ._core.restriction import state_maps
+from ._core.schemes import SCHEMES
 from ._core.tree import side_named
 from ._display.names import Property
 from ._display.supernodes import supernode_table
 from ._errors import check_choice
+from ._fitting import LevelWeights
 from ._linalg import spectrum
 from ._options import Aggregate
 
@@ -61,22 +65,32 @@ class Level:
 
     def __init__(
         self,
-        hierarchy: Hierarchy,
+        weights: LevelWeights,
         index: int,
         first: "Level | None",
         origin: Origin,
         aggregate: Aggregate | None,
     ) -> None:
         self.index = index
-        self._hierarchy = hierarchy
+        self._weights = weights
+        self._hierarchy = weights.hierarchy
         self._first = first
         self._origin = origin
         self._aggregate = aggregate
 
     @property
     def _arrays(self) -> Network:
-        """This level as diffusion sees it, without members and properties."""
+        """The rows, links and masses, with weights that are never fitted."""
         return self._hierarchy.network(self.index)
+
+    @property
+    def _weighted(self) -> Network:
+        """This level as diffusion sees it, without members and properties."""
+        return self._weights.presented(self.index)
+
+    @property
+    def _is_fitted(self) -> bool:
+        return self._weights.is_fitted and self.index > 0
 
     @property
     def _shown(self) -> Network:
@@ -84,7 +98,7 @@ class Level:
         return self._hierarchy.shown(self.index)
 
     def _annotated(self) -> Network:
-        shown = self._shown
+        shown = self._weighted if self._is_fitted else self._shown
         if self.index == 0:
             return shown
         own = merged_annotations(
@@ -112,7 +126,7 @@ class Level:
         The rows are in matrix order. ``size`` counts original nodes.
         """
         sizes = np.bincount(self.assignment, sizes_of(self._hierarchy.base))
-        return self._arrays.nodes.assign(size=sizes.astype(np.int64))
+        return self._weighted.nodes.assign(size=sizes.astype(np.int64))
 
     @property
     def adjacency(self) -> sparse.csr_array:
@@ -120,12 +134,12 @@ class Level:
 
         With ``keep_direction`` they are those of diffusion, and `network` has the arcs.
         """
-        return self._arrays.adjacency.copy()
+        return self._weighted.adjacency.copy()
 
     @property
     def laplacian(self) -> sparse.csr_array:
         """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), shape (N, N)."""
-        return self._arrays.laplacian
+        return self._weighted.laplacian
 
     @property
     def assignment(self) -> np.ndarray:
@@ -177,15 +191,22 @@ class Level:
 
         For a directed graph, the smallest non-zero real part.
         """
-        return spectrum.lambda_2(self._arrays)
+        if self._first is None or not self._is_fitted:
+            return spectrum.lambda_2(self._arrays)
+        # A fit keeps the slowest rate, so it need not be made for this.
+        has_links = without_diagonal(self._arrays.adjacency).nnz
+        return self._first.lambda_2 if has_links else math.nan
 
     @cached_property
     def _eigenvalues(self) -> np.ndarray:
-        return spectrum.eigenvalues(self._arrays)
+        return spectrum.eigenvalues(self._weighted)
 
     @property
     def time_scale(self) -> float:
-        """Original time is `time_scale` times this level's own time (Eq. 6)."""
+        """Original time is `time_scale` times this level's own time (Eq. 6).
+
+        With fitted weights it is 1.
+        """
         return 1.0 if self._first is None else self.lambda_2 / self._first.lambda_2
 
     def membership(self, kind: str | None = None) -> pd.Series:
@@ -339,7 +360,7 @@ class Level:
         >>> level.restrict([1, 1, 1, 1]).tolist()
         [2.0]
         """
-        return self._restriction() @ values_by_row(self._hierarchy.base, x)
+        return self._state_maps()[0] @ values_by_row(self._hierarchy.base, x)
 
     def lift(self, x: NodeValues) -> np.ndarray:
         """Carry a state from this level to level 0, so that `restrict` undoes it.
@@ -368,18 +389,11 @@ class Level:
         >>> eq.rg_flow(nx.path_graph(4), n_nodes=1)[-1].lift([2]).tolist()
         [1.0, 1.0, 1.0, 1.0]
         """
-        values = values_by_row(self._arrays, x)
-        if self._hierarchy.scheme == "binary":
-            return values[self.assignment]
-        return self._restriction().T @ values
+        return self._state_maps()[1] @ values_by_row(self._arrays, x)
 
-    def _restriction(self) -> sparse.csr_array:
-        rows, mass = self.assignment, self._hierarchy.base.mass
-        if self._hierarchy.scheme == "binary":
-            values = 1 / np.bincount(rows)[rows]
-        else:
-            values = np.sqrt(mass / np.bincount(rows, mass)[rows])
-        return sparse.csr_array((values, (rows, np.arange(len(rows)))))
+    def _state_maps(self) -> tuple[sparse.csr_array, sparse.csc_array]:
+        adds_up = SCHEMES[self._hierarchy.scheme].adds_up
+        return state_maps(self._hierarchy.base, self.assignment, adds_up)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "network"}

@@ -25,11 +25,11 @@ from ._errors import check_between, check_choice, check_count, check_flag, check
 Aggregate = Mapping[Hashable, str | Callable[[list[Any]], Any]]
 RuleName = Literal["propagator", "spectral", "heat"]
 EngineName = Literal["auto", "dense", "sparse", "core"]
+SchemeName = Literal["equilibrium", "fitted", "binary"]
+ErrorMeasure = Literal["eigenvalues", "rescaled", "diffusion"]
 MembersForm = Literal["tuple", "json"]
 SmallComponents = Literal["keep", "pool"]
 Check = Callable[[str, Any], None]
-
-SCHEMES = ("equilibrium", "binary")
 
 
 class Option(NamedTuple):
@@ -194,40 +194,50 @@ class SchemeOptions(TypedDict, total=False):
     """What happens to the weights."""
 
     scheme: Annotated[
-        str,
+        SchemeName,
         Option(
             "equilibrium",
-            """What becomes of weights: ``"equilibrium"`` or ``"binary"``. The second
-            is the paper's baseline, which resets weights and masses to 1.""",
-            _one_of(*SCHEMES),
+            """What becomes of weights: ``"equilibrium"``, ``"fitted"`` or ``"binary"``.
+            The first is the paper's, and adds them up. The second has the same links
+            and masses, with weights fitted so that diffusion is closest to the
+            original's; it is for undirected networks. The third is the paper's
+            baseline, which resets weights and masses to 1.""",
+            _one_of(*get_args(SchemeName)),
         ),
     ]
 
 
-class RuleOptions(TypedDict, total=False):
+class ModeOptions(TypedDict, total=False):
+    """Which part of diffusion is to be kept."""
+
+    n_modes: Annotated[
+        int,
+        Option(
+            10,
+            """How many of the slowest non-zero modes matter. More of them reach back to
+            earlier times. The spectral and heat rules, fitted weights and `max_error`
+            use it.""",
+            _count(1),
+        ),
+    ]
+
+
+class RuleOptions(ModeOptions, total=False):
     """Which nodes merge."""
 
     rule: Annotated[
         RuleName,
         Option(
             "propagator",
-            """Which nodes merge: ``"propagator"`` or ``"spectral"``. The first is the
-            paper's. The second merges the nodes that least disturb the slowest modes,
-            and suits real data with a dense core.""",
+            """Which nodes merge: ``"propagator"``, ``"spectral"`` or ``"heat"``. The
+            first is the paper's, for studying a change of scale. The second gives
+            groups that people recognize. The third gives a stand-in to compute on,
+            best with ``scheme="fitted"``.""",
             _one_of(*get_args(RuleName)),
         ),
     ]
     f: Annotated[
         float, Option(0.1, "The fraction of nodes that a step removes.", _between(0, 1))
-    ]
-    n_modes: Annotated[
-        int,
-        Option(
-            10,
-            """How many of the slowest non-zero modes matter. The spectral rule and
-            `max_error` use it.""",
-            _count(1),
-        ),
     ]
     kappa: Annotated[
         float,
@@ -301,10 +311,26 @@ class StopOptions(TypedDict, total=False):
         float | None,
         Option(
             None,
-            """Stop before one of the slowest eigenvalues moves by more than this
-            fraction. It bounds the column ``error`` of :func:`fidelity`, for `n_modes`
-            modes.""",
+            """Stop before the error exceeds this fraction. `error_measure` says which
+            error that is.""",
             _between(0),
+        ),
+    ]
+
+
+class ErrorOptions(TypedDict, total=False):
+    """What `max_error` bounds."""
+
+    error_measure: Annotated[
+        ErrorMeasure | None,
+        Option(
+            None,
+            """What `max_error` bounds: ``"eigenvalues"``, ``"rescaled"`` or
+            ``"diffusion"``. The first two are the size of the ``error`` and the
+            ``rescaled_error`` of :func:`fidelity`, for `n_modes` modes. The third is
+            the largest :func:`diffusion_error`. By default it is ``"diffusion"`` for
+            the heat rule, and otherwise ``"eigenvalues"``.""",
+            _one_of(*get_args(ErrorMeasure)),
         ),
     ]
 
@@ -357,18 +383,32 @@ class RunOptions(TypedDict, total=False):
     ]
 
 
-class MergeOptions(OutputOptions, SchemeOptions, InputOptions, total=False):
+class MergeOptions(
+    RunOptions, ModeOptions, OutputOptions, SchemeOptions, InputOptions, total=False
+):
     """For merging groups that the user chose."""
 
 
 class ModelOptions(
-    InputOptions, SchemeOptions, RuleOptions, SizeOptions, StopOptions, total=False
+    InputOptions,
+    SchemeOptions,
+    RuleOptions,
+    SizeOptions,
+    ErrorOptions,
+    StopOptions,
+    total=False,
 ):
     """All that decides the groups of a flow."""
 
 
 class CompareOptions(
-    RunOptions, InputOptions, RuleOptions, SizeOptions, StopOptions, total=False
+    RunOptions,
+    InputOptions,
+    RuleOptions,
+    SizeOptions,
+    ErrorOptions,
+    StopOptions,
+    total=False,
 ):
     """For running every scheme."""
 
@@ -386,6 +426,7 @@ _ORDER = [
     name
     for group in (
         StopOptions,
+        ErrorOptions,
         SizeOptions,
         RuleOptions,
         SchemeOptions,
@@ -422,7 +463,5 @@ def changed(group: type, options: Mapping[str, Any]) -> list[str]:
 
 def value_type(kind: Any) -> Any:
     """What an option holds when it is not None."""
-    if get_origin(kind) is Literal:
-        return str
     kind = get_args(kind)[0] if type(None) in get_args(kind) else kind
-    return get_origin(kind) or kind
+    return str if get_origin(kind) is Literal else get_origin(kind) or kind

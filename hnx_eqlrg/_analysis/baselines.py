@@ -49,7 +49,7 @@ def threshold_supernodes(
     [(0, 1, 2, 3), (4, 5, 6, 7)]
     """
     check_between("t_c", t_c, 0)
-    network = as_level(net, options)._arrays
+    network = as_level(net, options)._weighted
     check_size(network, 7, _IF_TOO_LARGE)
     rho = positive_propagator(network.laplacian.toarray(), t_c)
     own, sides = rho.diagonal(), sides_of(network)
@@ -83,7 +83,7 @@ def truncated_propagator(
         In the row order of :func:`laplacian`.
     """
     check_between("t", t, -math.ulp(0))
-    rates, vectors = modes_slower_than(as_level(net, options)._arrays, t_c)
+    rates, vectors = modes_slower_than(as_level(net, options)._weighted, t_c)
     return product(vectors * np.exp(-t * rates), vectors.T)
 
 

@@ -14,9 +14,9 @@ from .._errors import check_count
 from .._flow import Flow, NodeValues
 from .._linalg.diffusion import evolve
 from .._options import (
-    SCHEMES,
     CompareOptions,
     InputOptions,
+    SchemeName,
     StopOptions,
     changed,
     selected,
@@ -28,6 +28,8 @@ from .fidelity import fidelity
 from .inputs import stacked, time_grid
 from .structure import degree_by_size, distributions, structure
 from .thermodynamics import thermodynamics
+
+_PAPERS_SCHEMES: tuple[SchemeName, ...] = "equilibrium", "binary"
 
 
 class Comparison:
@@ -178,7 +180,9 @@ def compare(
     check_count("seed", seed, 0)
     if not changed(StopOptions, options):
         options["steps"] = 10
-    flows = {scheme: rg_flow(net, scheme=scheme, **options) for scheme in SCHEMES}
+    flows: dict[str, Flow] = {
+        scheme: rg_flow(net, scheme=scheme, **options) for scheme in _PAPERS_SCHEMES
+    }
     steps = options["steps"] or len(flows["equilibrium"]) - 1
     reading = selected(InputOptions, options)
     original = flows["equilibrium"][0]

@@ -5,13 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import sparse
 
+from .._core.schemes import SCHEMES
 from .._flow import Flow, Level, check_flow
-from .._measures.diffusion import DiffusionMeasure
-from .._options import RuleOptions, selected
 from .._runtime.seeds import Seed, random_generator
-from .._runtime.threads import blas_threads, thread_count
 from .inputs import by_level, checked_times
 
 
@@ -76,16 +73,18 @@ def diffusion_error(
     """
     check_flow(flow)
     chosen = [level.index for level in flow._chosen(levels)]
-    n_modes = selected(RuleOptions, flow.parameters)["n_modes"]
+    reference, rng = flow._weights.reference, random_generator(seed)
+    if times is None and seed == 0:
+        measure = reference.measure
+    else:
+        checked = None if times is None else checked_times(times, "times")
+        measure = reference.measure_at(checked, rng)
+    adds_up = SCHEMES[flow._hierarchy.scheme].adds_up
 
     def table(level: Level) -> pd.DataFrame:
         error = floor = scatter = np.zeros(len(measure.times))
         if level.index:
-            restrict = level._restriction()
-            lift = sparse.csr_array(restrict.T)
-            if flow._hierarchy.scheme == "binary":
-                lift.data[:] = 1
-            error, scatter = measure.error(level._arrays, restrict, lift)
+            error, scatter = measure.error(level._weighted, level.assignment, adds_up)
             # The two estimates have their own noise, and the error's is the smaller.
             floor = np.minimum(measure.floor(level.assignment), error)
         return pd.DataFrame(
@@ -98,12 +97,4 @@ def diffusion_error(
             }
         )
 
-    with blas_threads(1):
-        measure = DiffusionMeasure(
-            flow[0]._arrays,
-            n_modes,
-            None if times is None else checked_times(times, "times"),
-            random_generator(seed),
-            thread_count(None),
-        )
-        return by_level(flow, chosen, {}, table)
+    return by_level(flow, chosen, {}, table)

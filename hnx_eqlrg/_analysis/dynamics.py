@@ -59,7 +59,7 @@ def diffuse(
     1  0.5  b  node  0.316
     """
     level = as_level(net, options)
-    scale, network = clock_scale(level, clock), level._arrays
+    scale, network = clock_scale(level, clock), level._weighted
     times = time_grid(level, t, scale)
     states = evolve(network, _state(network, x0), times / scale)
     return state_table(network, times, x=states)
@@ -97,7 +97,7 @@ def propagator_ratio(
     0.58
     """
     level = as_level(net, options)
-    scale, network = clock_scale(level, clock), level._arrays
+    scale, network = clock_scale(level, clock), level._weighted
     times, pairs = time_grid(level, t, scale), list(pairs)
     if not pairs or any(
         isinstance(p, str) or not hasattr(p, "__len__") or len(p) != 2 for p in pairs
@@ -181,7 +181,7 @@ def state_error(
     original = _original(level)
     times = time_grid(original, t)
     start = initial_state(original._arrays, x0, seed)
-    restriction, network = level._restriction(), level._arrays
+    restriction, network = level._state_maps()[0], level._weighted
     fine = evolve(original._arrays, start, times)[:, :, 0] @ restriction.T
     coarse = evolve(
         network, restriction @ start, times / clock_scale(level, "original")

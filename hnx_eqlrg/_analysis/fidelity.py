@@ -8,6 +8,7 @@ import pandas as pd
 from .._errors import check_count
 from .._flow import Flow, Level, check_flow
 from .._linalg.spectrum import slow_modes
+from .._measures.rates import rate_growth
 from .inputs import by_level
 
 
@@ -57,17 +58,17 @@ def fidelity(
     amounts = vectors * np.sqrt(base.mass)[:, None]
 
     def measure(level: Level) -> pd.DataFrame:
-        found = slow_modes(level._arrays, len(original))[0] if level.index else original
-        rates = np.append(found, np.full(len(original) - len(found), np.nan))
+        growth = np.ones(len(original))
+        if level.index:
+            growth = rate_growth(level._weighted, original)
         rows = level.assignment
         mass = np.bincount(rows, base.mass)
-        growth = rates / original
         return pd.DataFrame(
             {
                 "n_nodes": level.n_nodes,
                 "mode": np.arange(len(original)) + 2,
                 "original": original,
-                "eigenvalue": rates,
+                "eigenvalue": growth * original,
                 "error": growth - 1,
                 "rescaled_error": growth / growth[:1] - 1,
                 "captured": [

@@ -54,7 +54,7 @@ def structure(
     """
 
     def measure(level: Level) -> pd.DataFrame:
-        network = level._arrays
+        network = level._weighted
         connectivity = network.connectivity
         row: dict[str, float] = {"n_nodes": network.n_nodes}
         sides = {"degree": connectivity}
@@ -109,7 +109,7 @@ def distributions(
     check_between("bins_per_decade", bins_per_decade, 0)
 
     def histograms(level: Level) -> Iterator[tuple[str, pd.DataFrame]]:
-        unit = level._arrays.adjacency.data.min(initial=np.inf)
+        unit = level._weighted.adjacency.data.min(initial=np.inf)
         for kind, nodes in level.nodes.groupby("kind", sort=False):
             connectivity, size = _NAMES[kind]
             yield connectivity, _histogram(nodes["connectivity"], unit, bins_per_decade)

@@ -79,7 +79,7 @@ def thermodynamics(
     rng = random_generator(seed)
 
     def measure(level: Level) -> pd.DataFrame:
-        network = level._arrays
+        network = level._weighted
         small = network.n_nodes <= _EXACT_NODES or network.directed
         exact = method == "exact" or (method == "auto" and small)
         # The slow modes stop short of convergence, where BLAS's threads would show.

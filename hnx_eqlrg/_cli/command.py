@@ -86,7 +86,7 @@ def _saved_flow(
     network = add_properties(saved.source)
     results.check_network(network)
     hierarchy = Hierarchy(network, saved.steps, saved.scheme)
-    return Flow(hierarchy, flow[0]._origin, dict(flow.parameters))
+    return Flow(hierarchy, flow[0]._origin, dict(flow.parameters), flow._weights.fitted)
 
 
 def _new_flow(

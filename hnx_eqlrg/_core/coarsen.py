@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import assemble, leaders, shrunk, without_diagonal
 from .directed import in_equilibrium
 from .network import Network, links_of, new_network, vertex_count
+from .schemes import SCHEMES
 
 # Connectivities this close differ by rounding only.
 _TIE = 1e-10
@@ -42,7 +43,7 @@ def coarsen(network: Network, partition: Partition, scheme: str) -> Network:
     adjacency = assemble(
         parent[targets], parent[sources], weights, size, mirror=not network.directed
     )
-    if scheme == "binary":
+    if not SCHEMES[scheme].adds_up:
         adjacency = without_diagonal(adjacency)
         adjacency.data[:] = 1
         # Directed unit weights are rates, whose stationary state is not uniform.

@@ -20,6 +20,7 @@ from .network import (
     links_of,
     replaced,
 )
+from .schemes import SCHEMES
 from .stationary import stationary_state
 
 # The incidence property of a directed hypergraph, and the ends that each value means.
@@ -77,12 +78,13 @@ def coarse_arcs(
     tails, heads, weights = links_of(source)
     size = level.n_nodes
     arcs = assemble(assignment[heads], assignment[tails], weights, size, mirror=False)
-    if scheme == "binary":
+    adds_up = SCHEMES[scheme].adds_up
+    if not adds_up:
         arcs = without_diagonal(arcs)
         arcs.data[:] = 1
     else:
         arcs.data = shrunk(arcs.data, size / source.n_nodes)
-    marked = Annotations(network={KEPT: "max" if scheme == "binary" else "sum"})
+    marked = Annotations(network={KEPT: "sum" if adds_up else "max"})
     return replaced(level, adjacency=arcs, directed=True, annotations=marked)
 
 

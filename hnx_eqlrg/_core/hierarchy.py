@@ -82,6 +82,10 @@ class Hierarchy:
             rows = rows[step.partition.namesake]
         return rows
 
+    def partition(self, index: int) -> Partition:
+        """From level 0 to level `index` in one go."""
+        return Partition(self.assignment(index), self.namesakes(index))
+
     def shown(self, index: int) -> Network:
         """Level `index` as users see it: with its arcs, if direction is kept."""
         if index == 0:

@@ -22,11 +22,14 @@ from .._core.network import (
     Annotations,
     annotations_of,
     carries_mass,
+    links_of,
     new_network,
     sides_of,
     vertex_count,
 )
-from .._options import SCHEMES, FlowOptions, declared
+from .._core.schemes import SCHEMES
+from .._fitting import LevelWeights
+from .._options import FlowOptions, declared
 from .._runtime.atomic_files import atomic_write
 from .parsing.streams import DAMAGE, check_size
 
@@ -38,8 +41,9 @@ _INCONSISTENT = (ValueError, LookupError, TypeError, AttributeError)
 
 
 def save(
-    path: Path, hierarchy: Hierarchy, origin: Origin, parameters: dict[str, Any]
+    path: Path, weights: LevelWeights, origin: Origin, parameters: dict[str, Any]
 ) -> None:
+    hierarchy, fitted = weights.hierarchy, sorted(weights.fitted)
     if any(callable(how) for how in (parameters["aggregate"] or {}).values()):
         raise TypeError(
             "A flow whose aggregate holds a function cannot be saved without pickle. "
@@ -55,6 +59,7 @@ def save(
         "n_vertices": vertex_count(base),
         "has_mass": carries_mass(base),
         "steps": [_record(step) for step in hierarchy.steps],
+        "fitted": fitted,
         "ids": base.ids.tolist(),
         "members": [[row, list(members)] for row, members in own.members.items()],
         "nodes": [[row, properties] for row, properties in own.nodes.items()],
@@ -69,6 +74,8 @@ def save(
         "weights": base.adjacency.data.astype("<f8").tobytes(),
         "mass": base.mass.astype("<f8").tobytes(),
     }
+    for index in fitted:
+        parts[f"weights-{index}"] = weights.fitted[index].astype("<f8").tobytes()
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         # A bare ZipInfo has a fixed date, so equal flows give equal files.
         for name, data in parts.items():
@@ -88,7 +95,10 @@ def _record(step: Step) -> dict[str, Any]:
     }
 
 
-def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]:
+def load(
+    path: Path, max_bytes: int
+) -> tuple[Hierarchy, Origin, dict[str, Any], dict[int, np.ndarray]]:
+    """The last is the fitted weights, by level."""
     with path.open("rb") as file:
         with _as_damage():
             archive = zipfile.ZipFile(file)
@@ -108,7 +118,8 @@ def load(path: Path, max_bytes: int) -> tuple[Hierarchy, Origin, dict[str, Any]]
             hierarchy, parameters = _hierarchy(archive, header), header["parameters"]
             _check_parameters(parameters, header["version"])
             check_aggregate(hierarchy.base, parameters["aggregate"])
-            return hierarchy, Origin(**header["origin"]), parameters
+            fitted = _fitted(archive, header.get("fitted", []), hierarchy)
+            return hierarchy, Origin(**header["origin"]), parameters, fitted
 
 
 @contextmanager
@@ -156,11 +167,6 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
         _require(((array >= 0) & (array < limit)).all(), name)
         return array
 
-    def floats(name: str, count: int) -> np.ndarray:
-        array = np.frombuffer(archive.read(name), "<f8").astype(float)
-        _require(len(array) == count and (np.isfinite(array) & (array > 0)).all(), name)
-        return array
-
     # Compiled code does not check bounds, so everything it will index is checked here.
     size = len(header["ids"])
     indices = integers("indices", size)
@@ -171,11 +177,11 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
     _require(scheme in SCHEMES, "scheme")
     base = new_network(
         sparse.csr_array(
-            (floats("weights", len(indices)), indices, indptr), (size, size)
+            (_floats(archive, "weights", len(indices)), indices, indptr), (size, size)
         ),
         object_array(header["ids"]),
         n_vertices=header["n_vertices"],
-        mass=floats("mass", size) if header["has_mass"] else None,
+        mass=_floats(archive, "mass", size) if header["has_mass"] else None,
         directed=header["directed"],
         annotations=Annotations(
             {row: tuple(members) for row, members in header["members"]},
@@ -209,6 +215,25 @@ def _hierarchy(archive: zipfile.ZipFile, header: dict[str, Any]) -> Hierarchy:
         steps.append(step)
         size, sides = len(namesake), sides[namesake]
     return Hierarchy(base, steps, scheme)
+
+
+def _fitted(
+    archive: zipfile.ZipFile, levels: list[int], hierarchy: Hierarchy
+) -> dict[int, np.ndarray]:
+    is_fitted = SCHEMES[hierarchy.scheme].is_fitted
+    _require(not (is_fitted and hierarchy.source.directed), "scheme")
+    fitted = {}
+    for index in levels:
+        _require(is_fitted and 0 < index <= len(hierarchy.steps), "fitted levels")
+        n_links = len(links_of(hierarchy.network(index))[0])
+        fitted[index] = _floats(archive, f"weights-{index}", n_links)
+    return fitted
+
+
+def _floats(archive: zipfile.ZipFile, name: str, count: int) -> np.ndarray:
+    array = np.frombuffer(archive.read(name), "<f8").astype(float)
+    _require(len(array) == count and (np.isfinite(array) & (array > 0)).all(), name)
+    return array
 
 
 def _require(condition: object, part: str) -> None:

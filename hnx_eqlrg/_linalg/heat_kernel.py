@@ -1,11 +1,13 @@
 """`exp(-L t)` at late times: the slowest modes exactly, and probes for the rest."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.network import Network
-from .diffusion import evolve
+from .._core.arrays import rounded, without_diagonal
+from .._core.network import Network, replaced
+from .diffusion import by_columns, evolve
 from .equilibrium import Equilibrium
 from .spectrum import slow_modes
 
@@ -13,6 +15,8 @@ from .spectrum import slow_modes
 _GONE = 8.0
 # The squared relative residual of the slowest modes.
 _MODE_TOLERANCE = 1e-7
+# Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
+_BITS = 23
 
 
 class HeatKernel:
@@ -26,7 +30,7 @@ class HeatKernel:
         self.network = network
         self.rates, self.modes = slow_modes(network, n_modes, _MODE_TOLERANCE)
         self._equilibrium = Equilibrium(network)
-        self._n_threads = n_threads
+        self.n_threads = n_threads
 
     def probes(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Columns `Z` whose `Z Zᵀ` is on average all but the slowest modes."""
@@ -54,14 +58,43 @@ class HeatKernel:
             tol = max(3e-3 * left / math.sqrt(self.network.n_nodes), 1e-12)
             rest = decaying - self.modes @ amounts
             result[early] += evolve(
-                self.network, rest, times[early], tol, self._n_threads
+                self.network, rest, times[early], tol, self.n_threads
             )
         return result
+
+    def smoothed(
+        self, states: np.ndarray, shift: float, terms: Sequence[float], rtol: float
+    ) -> np.ndarray:
+        """`Σ terms[k] S^(k + 1) states`, with the backward Euler step `S`.
+
+        `S` is `(1 + L / shift)⁻¹`. A few steps cost far less than `diffused`.
+        """
+        from .smoothing import Smoother
+
+        smooth = Smoother(self.network, shift)
+        root = np.sqrt(self.network.mass)[:, None]
+
+        def series(densities: np.ndarray) -> np.ndarray:
+            total = np.zeros(densities.shape)
+            for term in terms:
+                densities = smooth(densities, rtol)
+                total += term * densities
+            return total
+
+        return root * by_columns(series, states / root, self.n_threads)
 
 
 def spanned_times(rates: np.ndarray, count: int) -> np.ndarray:
     """Up to `count` rising times, from `1 / λ` of the last mode to the first's."""
     if not rates.size:
         return np.ones(1)  # Nothing moves, so any time will do.
-    first, last = 1 / rates[-1], 1 / rates[0]
+    first, last = 1 / np.maximum(rates[[-1, 0]], 1e-308)
     return np.geomspace(first, last, 1 if math.isclose(first, last) else count)
+
+
+def unit_free(network: Network) -> Network:
+    """A copy whose heaviest link is 1, with the same bits for any unit of weight."""
+    links = without_diagonal(network.adjacency).copy()
+    links.data = rounded(links.data / links.data.max(initial=0), _BITS)
+    mass = rounded(network.mass, _BITS)
+    return replaced(network, adjacency=links, mass=mass, annotations=None)

@@ -11,16 +11,18 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._core.network import Network, components_of
+from .._core.restriction import restriction_of, state_maps
 from .._linalg.dense import check_size
 from .._linalg.diffusion import evolve
 from .._linalg.heat_kernel import HeatKernel, spanned_times
 from .._linalg.spectrum import eigenvalues
+from .._runtime.threads import blas_threads
 
 _EXACT_NODES = 400
-_PROBES = 32
+# Probes are as many as this much work allows, within these limits.
+_PROBE_WORK, _FEWEST_PROBES, _MOST_PROBES = 5_000_000, 32, 256
 _TIMES = 5
 # In units of `1 / λ_2`. Later, what is left of a state is near the rounding error.
 _LATEST = 20.0
@@ -34,19 +36,23 @@ class Estimate(NamedTuple):
 
 
 class DiffusionMeasure:
-    """Level 0's diffusion at some times, against which any level can be measured."""
+    """Level 0's diffusion at some times, against which any level can be measured.
 
+    BLAS gets one thread, since more would change the rounding.
+    """
+
+    @blas_threads(1)
     def __init__(
         self,
         base: Network,
         n_modes: int,
-        times: np.ndarray | None = None,
-        rng: np.random.Generator | None = None,
-        n_threads: int = 1,
+        times: np.ndarray | None,
+        rng: np.random.Generator,
+        n_threads: int,
     ) -> None:
         self._base, self._n_modes, self._n_threads = base, n_modes, n_threads
         is_exact = base.directed or base.n_nodes <= _EXACT_NODES
-        self._n_probes = 0 if is_exact else _PROBES
+        self._n_probes = 0 if is_exact else _probe_count(base)
         if base.directed:
             check_size(base, 12, "Pass ignore_direction=True.")
             self._rates, diffused = self._diffusion_on(base)
@@ -54,19 +60,22 @@ class DiffusionMeasure:
         else:
             kernel = HeatKernel(base, n_modes, n_threads)
             self._rates, diffused = kernel.rates, kernel.diffused
-            probes = kernel.probes(_PROBES, rng or np.random.default_rng(0))
-            self._states = (
-                np.eye(base.n_nodes) if is_exact else np.hstack([kernel.modes, probes])
-            )
+            if is_exact:
+                self._states = np.eye(base.n_nodes)
+            else:
+                probes = kernel.probes(self._n_probes, rng)
+                self._states = np.hstack([kernel.modes, probes])
         self.times = spanned_times(self._rates, _TIMES) if times is None else times
         self._images = diffused(self._states, self.times)
         settled = _group_means(base, components_of(base)[1], self._states)
         self._remaining = np.array([_squares(own - settled) for own in self._images])
 
+    @blas_threads(1)
     def error(
-        self, level: Network, restrict: sparse.csr_array, lift: sparse.csr_array
+        self, level: Network, assignment: np.ndarray, keeps_masses: bool = True
     ) -> Estimate:
         """Of diffusion on `level`, on the clock that matches its slowest rate."""
+        restrict, lift = state_maps(self._base, assignment, keeps_masses)
         rates, diffused = self._diffusion_on(level)
         time_scale = rates[0] / self._rates[0] if rates.size else 1.0
         coarse = diffused(restrict @ self._states, self.times / time_scale)
@@ -81,6 +90,7 @@ class DiffusionMeasure:
             scatter = self._relative(math.sqrt(count) * effects.std(axis=1, ddof=1))
         return Estimate(error, scatter / np.maximum(2 * error, np.finfo(float).tiny))
 
+    @blas_threads(1)
     def floor(self, assignment: np.ndarray) -> np.ndarray:
         """The least error that any weights could give with these groups, by time.
 
@@ -121,11 +131,15 @@ class DiffusionMeasure:
         return squares / np.where(in_time, self._remaining.sum(axis=1), np.nan)
 
 
+def _probe_count(base: Network) -> int:
+    affordable = _PROBE_WORK // (10 * base.n_nodes + base.adjacency.nnz)
+    return int(np.clip(affordable, _FEWEST_PROBES, _MOST_PROBES))
+
+
 def _group_means(base: Network, labels: np.ndarray, states: np.ndarray) -> np.ndarray:
     """`Rᵀ R states`: each column, evened out within each group."""
-    shares = np.sqrt(base.mass / np.bincount(labels, base.mass)[labels])
-    lift = sparse.csr_array((shares, labels, np.arange(len(labels) + 1)))
-    return lift @ (lift.T @ states)
+    restriction = restriction_of(base, labels)
+    return restriction.T @ (restriction @ states)
 
 
 def _squares(columns: np.ndarray) -> np.ndarray:

@@ -5,20 +5,48 @@ from typing import NamedTuple
 
 from .._core.network import Network
 from .._linalg.dense import check_directed_size
-from .._options import StepOptions
-from . import propagator, spectral
+from .._measures.reference import Reference
+from .._options import ErrorMeasure, RuleName, RuleOptions, StepOptions, changed
+from . import heat, propagator, spectral
 from .contract import Merging, Request
+from .sketch import Sketch, sketch_of
 
 
 class Rule(NamedTuple):
-    # Raises if the options do not suit the rule.
-    check: Callable[[StepOptions], None]
     merge: Callable[[Network, Request, StepOptions], Merging]
+    # The options that mean nothing to any other rule.
+    own_options: tuple[str, ...] = ()
+    # Raises if their values contradict each other.
+    check: Callable[[StepOptions], None] | None = None
     # Raises if a directed graph is beyond the rule, before any work is spent on it.
     check_directed: Callable[[Network], None] | None = None
+    # What the rule learns from level 0 once. The flow carries it from step to step.
+    sketch: Callable[[Reference], Sketch] | None = None
+    # What `max_error` bounds by default.
+    error_measure: ErrorMeasure = "eigenvalues"
 
 
-RULES = {
-    "propagator": Rule(propagator.check, propagator.merge, check_directed_size),
-    "spectral": Rule(spectral.check, spectral.merge),
+RULES: dict[RuleName, Rule] = {
+    "propagator": Rule(
+        propagator.merge,
+        own_options=("kappa", "engine", "tol"),
+        check=propagator.check,
+        check_directed=check_directed_size,
+    ),
+    "spectral": Rule(spectral.merge),
+    "heat": Rule(heat.merge, sketch=sketch_of, error_measure="diffusion"),
 }
+
+
+def check_rule(options: StepOptions) -> None:
+    """Refuse the options of other rules, and those that the rule cannot work with."""
+    chosen = options["rule"]
+    for name in changed(RuleOptions, options):
+        for owner, rule in RULES.items():
+            if owner != chosen and name in rule.own_options:
+                raise ValueError(
+                    f"{name} belongs to the {owner} rule, and has no meaning with "
+                    f"rule={chosen!r}. Omit it."
+                )
+    if check := RULES[chosen].check:
+        check(options)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.network import Network, sides_of
 from .._options import StepOptions
+from .sketch import Sketch
 
 
 class Request(NamedTuple):
@@ -21,6 +23,12 @@ class Request(NamedTuple):
     n_components: int
     # The nodes that the flow began with, before any earlier calls merged them.
     n_original: int
+    # For a rule that sketches level 0, the points of the network's rows.
+    sketch: Sketch | None = None
+
+    def for_rows(self, rows: np.ndarray) -> "Request":
+        """The same, for a network that has only these rows."""
+        return self._replace(sketch=self.sketch and self.sketch.of_rows(rows))
 
 
 class Merging(NamedTuple):
@@ -38,6 +46,18 @@ class Merging(NamedTuple):
 
 def has_side_target(options: StepOptions) -> bool:
     return options["n_vertices"] is not None or options["n_hyperedges"] is not None
+
+
+def paced(
+    network: Network, request: Request, options: StepOptions
+) -> tuple[int, np.ndarray]:
+    """The merges to make and each side's room, for a rule that ranks them by cost."""
+    if not has_side_target(options):
+        return request.merges, np.array(request.room)
+    # Or the side whose merges are cheaper would reach its target first, and alone.
+    sizes = np.bincount(sides_of(network), minlength=2).tolist()
+    room = np.minimum(request.room, [full_step(size, options["f"]) for size in sizes])
+    return int(room.sum()), room
 
 
 def full_step(n_nodes: int, f: float) -> int:

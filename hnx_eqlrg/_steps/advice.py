@@ -1,18 +1,13 @@
-"""Advice on a result that is correct, but of no use to whoever asked for it.
-
-It is logged, since a program that turns warnings into errors must keep working.
-"""
-
-import logging
+"""Advice on a result that is correct, but of no use to whoever asked for it."""
 
 import numpy as np
 
 from .._core.annotations import POOLED
 from .._core.hierarchy import Hierarchy
 from .._core.network import components_of, sides_of, sizes_of
+from .._core.schemes import SCHEMES
+from .._errors import logger
 from .._options import StepOptions, StopOptions, changed
-
-logger = logging.getLogger("hnx_eqlrg")
 
 # A giant holds over half of the nodes, and this many times the mean of the others.
 _GIANT_RATIO = 10
@@ -23,7 +18,9 @@ _FEW_NODES = 30
 def advise_on_giant(hierarchy: Hierarchy, options: StepOptions) -> None:
     """Say so if the level that was asked for is one supernode and crumbs."""
     base, last = hierarchy.base, len(hierarchy.steps)
-    if not last or not changed(StopOptions, options):
+    # A stand-in is right to lump a core that heat crosses at once.
+    is_stand_in = options["rule"] == "heat" and SCHEMES[hierarchy.scheme].is_fitted
+    if not last or is_stand_in or not changed(StopOptions, options):
         return
     assignment, is_vertex = hierarchy.assignment(last), sides_of(base) == 0
     sizes = np.bincount(assignment, sizes_of(base) * is_vertex)
@@ -58,12 +55,14 @@ def _ways_out(options: StepOptions, is_fragmented: bool) -> str:
     return "ask for more of them, or for a target size with a larger min_size"
 
 
-def advise_on_no_step(error: float, options: StepOptions) -> None:
+def advise_on_no_step(error: float, measure: str, options: StepOptions) -> None:
     """Say that `max_error` allowed no step at all. `error` is that of the first."""
     ways = [f"a smaller f than {options['f']}"]
     if options["n_modes"] > 1:
         ways.append(f"fewer n_modes than {options['n_modes']}")
-    if options["rule"] == "propagator":
+    if measure == "diffusion" and options["rule"] != "heat":
+        ways.append('rule="heat"')
+    elif options["rule"] == "propagator":
         ways.append('rule="spectral"')
     if np.isfinite(error):
         ways.append(f"a larger max_error (that step's error is {error:.3g})")

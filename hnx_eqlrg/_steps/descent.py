@@ -2,21 +2,29 @@
 
 from collections.abc import Callable
 
-from .._core.coarsen import Partition, coarsen
+import numpy as np
+
+from .._core.coarsen import coarsen
 from .._core.hierarchy import Hierarchy, Step
-from .._core.network import Network, components_of, sizes_of
+from .._core.network import components_of, sizes_of
+from .._measures.reference import Reference
 from .._options import StepOptions
-from .advice import advise_on_no_step
+from .._rules import RULES
+from .._rules.sketch import Sketch
 from .distinct import with_repeats_merged
+from .error_limit import ErrorLimit
 from .step import find_step
-from .stopping import ErrorLimit
 
 
 class Descent:
     """The level changes only in `take` and `go_back`."""
 
-    def __init__(self, base: Network, options: StepOptions, steps: list[Step]) -> None:
-        self.network = self.base = base
+    def __init__(
+        self, reference: Reference, options: StepOptions, steps: list[Step]
+    ) -> None:
+        self._reference = reference
+        self.network = self.base = base = reference.base
+        self._assignment = np.arange(base.n_nodes)
         self.components = components_of(base)[1]
         self.steps = steps
         self.options = options.copy()
@@ -24,7 +32,8 @@ class Descent:
         if self.is_distinct:
             # To a rule, these hyperedges are a side without a target.
             self.options["n_hyperedges"] = None
-        self._limit = ErrorLimit(base, options)
+        self.limit = ErrorLimit(reference, options)
+        self._sketch: Sketch | None = None
 
     def hierarchy(self) -> Hierarchy:
         """The levels so far. Later steps do not change it."""
@@ -33,8 +42,14 @@ class Descent:
     def follow_rule(self, count_merges: Callable[[int], object] | None = None) -> None:
         """Take the rule's steps until a stopping rule holds."""
         n_original = int(sizes_of(self.base).sum())
+        sketch_of = RULES[self.options["rule"]].sketch
         while len(self.steps) != self.options["steps"]:
-            step = find_step(self.network, self.components, self.options, n_original)
+            if sketch_of and self._sketch is None:
+                whole = self.hierarchy().partition(len(self.steps))
+                self._sketch = sketch_of(self._reference).merged(whole)
+            step = find_step(
+                self.network, self.components, self.options, n_original, self._sketch
+            )
             if step is None or not self.take(step):
                 return
             if count_merges:
@@ -45,12 +60,12 @@ class Descent:
         if self.is_distinct:
             step = with_repeats_merged(self.network, step)
         coarser = coarsen(self.network, step.partition, self.options["scheme"])
-        if not self._limit.allows(coarser):
-            if not self.steps:
-                advise_on_no_step(self._limit.last_error, self.options)
+        assignment = step.partition.parent[self._assignment]
+        if not self.limit.allows(coarser, assignment, is_first=not self.steps):
             return False
         self.steps.append(step)
-        self.network = coarser
+        self.network, self._assignment = coarser, assignment
+        self._sketch = self._sketch and self._sketch.merged(step.partition)
         if step.rule == "small_components":
             self.components = components_of(coarser)[1]
         else:
@@ -60,8 +75,8 @@ class Descent:
     def go_back(self, hierarchy: Hierarchy, index: int) -> None:
         """Return to a level of an earlier `hierarchy`. It is rebuilt in one go."""
         self.steps[:] = hierarchy.steps[:index]
-        self.network = self.base
+        whole = hierarchy.partition(index)
+        self.network, self._assignment, self._sketch = self.base, whole.parent, None
         if index:
-            whole = Partition(hierarchy.assignment(index), hierarchy.namesakes(index))
             self.network = coarsen(self.base, whole, self.options["scheme"])
         self.components = components_of(self.network)[1]

@@ -1,9 +1,10 @@
 """A whole flow: steps until a stopping rule holds."""
 
 from .._core.hierarchy import Step
-from .._core.network import Network
+from .._fitting import LevelWeights
+from .._measures.reference import Reference
 from .._options import StepOptions
-from .._rules import RULES
+from .._rules import check_rule
 from .._runtime.progress import progress_bar
 from .descent import Descent
 from .distinct import distinct_step
@@ -14,13 +15,18 @@ from .stopping import check_not_above, check_stopping, final_size
 
 def check_together(options: StepOptions) -> None:
     """Refuse options that are each valid, but contradict each other."""
-    RULES[options["rule"]].check(options)
+    check_rule(options)
     check_stopping(options)
 
 
-def run_steps(base: Network, options: StepOptions, steps: list[Step]) -> None:
-    """Fill the list `steps`, so that the caller keeps them if a later one fails."""
-    descent = Descent(base, options, steps)
+def run_steps(
+    reference: Reference, options: StepOptions, steps: list[Step]
+) -> LevelWeights:
+    """Fill the list `steps`, so that the caller keeps them if a later one fails.
+
+    Returns the weights, of which `max_error` may have had some fitted already.
+    """
+    base, descent = reference.base, Descent(reference, options, steps)
     check_not_above(base, descent.options)
     if step := pooling_step(base, descent.components, descent.options):
         descent.take(step)
@@ -36,3 +42,6 @@ def run_steps(base: Network, options: StepOptions, steps: list[Step]) -> None:
         if min_size:
             min_size.enforce()
         bar.total = bar.n
+    weights = LevelWeights(descent.hierarchy(), reference, options["progress"])
+    del steps[descent.limit.last_allowed(weights) :]
+    return weights

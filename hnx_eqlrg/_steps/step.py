@@ -10,11 +10,16 @@ from .._core.network import Network, sides_of
 from .._options import StepOptions
 from .._rules import RULES
 from .._rules.contract import Merging, Request, full_step, has_side_target
+from .._rules.sketch import Sketch
 from .weak_links import merge_among, merge_strongest_first
 
 
 def find_step(
-    network: Network, components: np.ndarray, options: StepOptions, n_original: int
+    network: Network,
+    components: np.ndarray,
+    options: StepOptions,
+    n_original: int,
+    sketch: Sketch | None,
 ) -> Step | None:
     """The next step, or None at the target or if nothing is left to merge."""
     counts = side_counts(network, components)
@@ -32,7 +37,11 @@ def find_step(
     if merges <= 0:
         return None
     request = Request(
-        merges, (int(room[0]), int(room[1])), int(unfinished.sum()), n_original
+        merges,
+        (int(room[0]), int(room[1])),
+        int(unfinished.sum()),
+        n_original,
+        sketch=sketch,
     )
 
     def by_rule(part: Network, request: Request) -> Merging:

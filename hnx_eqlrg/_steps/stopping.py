@@ -1,13 +1,11 @@
 """The rules for ending a flow, and whether they can be met."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._core.network import Network, sides_of
-from .._linalg.spectrum import slow_modes, symmetric_part
 from .._options import SizeOptions, StepOptions, StopOptions, changed
 from .._rules.contract import full_step, has_side_target
 from .step import final_sides, side_counts
@@ -24,6 +22,10 @@ def check_stopping(options: StepOptions) -> None:
         raise ValueError(
             'n_hyperedges="distinct" goes with n_vertices. Pass that as the target, '
             "and no other."
+        )
+    if options["error_measure"] is not None and options["max_error"] is None:
+        raise ValueError(
+            "error_measure says what max_error bounds. Pass max_error as well."
         )
     if len(named) > 1 and named != ["n_vertices", "n_hyperedges"]:
         raise ValueError(f"Pass {named[0]} or {named[1]}, not both.")
@@ -101,37 +103,3 @@ def final_size(network: Network, components: np.ndarray, options: StepOptions) -
         for _ in range(min(steps, size)):
             size -= full_step(size, options["f"])
     return max(size, int(final_sides(counts, options).sum()))
-
-
-class ErrorLimit:
-    """`max_error`: how far a level's slowest eigenvalues may be from level 0's."""
-
-    def __init__(self, base: Network, options: StepOptions) -> None:
-        self._options = options
-        self._limit = options["max_error"] or math.inf
-        self._original = self._rates(base)
-        self.last_error = 0.0
-
-    def allows(self, level: Network) -> bool:
-        """Whether the flow may go on to this level. An exact target has to."""
-        self.last_error = self._error(level)
-        if self.last_error <= self._limit:
-            return True
-        if targets := targets_in(self._options):
-            raise ValueError(
-                f"{targets[0]} cannot be reached within max_error={self._limit}, which "
-                f"is exceeded at {level.n_nodes:,} nodes. Pass only one of the two, or "
-                "raise either."
-            )
-        return False
-
-    def _error(self, level: Network) -> float:
-        rates = self._rates(level)
-        if len(rates) < len(self._original):
-            return math.inf
-        return float(abs(rates / self._original - 1).max(initial=0))
-
-    def _rates(self, network: Network) -> np.ndarray:
-        if self._limit == math.inf:
-            return np.empty(0)
-        return slow_modes(symmetric_part(network), self._options["n_modes"])[0]

@@ -50,7 +50,9 @@ def merge_among(
     network: Network, active: np.ndarray, request: Request, merge: Merge
 ) -> Merging:
     """Merge among the `active` components, and carry the others along."""
-    part = network if active.all() else subnetwork(network, active)
+    part = network
+    if not active.all():
+        part, request = subnetwork(network, active), request.for_rows(active)
     merging = merge(part, request)
     labels = np.empty(network.n_nodes, dtype=np.intp)
     labels[active] = merging.labels
@@ -131,7 +133,7 @@ class _Scales:
         room = np.minimum(self._request.room - made, possible.sum(axis=0))
         unfinished = possible[:, room > 0].sum(axis=1) > 0
         active = unfinished[parts]
-        request = self._request._replace(
+        request = self._request.for_rows(fast.namesake)._replace(
             merges=self._request.merges - int(made.sum()),
             room=(int(room[0]), int(room[1])),
             n_components=int(unfinished.sum()),

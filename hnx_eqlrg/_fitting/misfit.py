@@ -1,0 +1,93 @@
+"""How far diffusion on a coarse network is from level 0's, with its gradient."""
+
+import numpy as np
+from scipy import sparse
+
+from .._core.network import Network
+from .._linalg.equilibrium import Equilibrium
+from .._linalg.heat_kernel import HeatKernel
+from .._linalg.smoothing import Smoother
+from . import tuning
+from .links import Links
+
+
+def trial_states(
+    kernel: HeatKernel, restriction: sparse.csr_array, sums: Network
+) -> np.ndarray:
+    """Coarse states `W` whose `W Wᵀ` is on average all but the equilibrium.
+
+    Those nearest to level 0's slowest modes are there in full, and random ones stand
+    for the rest.
+    """
+    if sums.n_nodes <= len(kernel.rates) + tuning.PROBES:
+        states = np.eye(sums.n_nodes)
+    else:
+        slow = np.linalg.qr(restriction @ kernel.modes)[0]
+        # The seed is fixed: it is part of the scheme, not the user's randomness.
+        signs = np.random.default_rng(0).choice([-1, 1], (sums.n_nodes, tuning.PROBES))
+        rest = (signs - slow @ (slow.T @ signs)) / np.sqrt(tuning.PROBES)
+        states = np.hstack([slow, rest])
+    root = np.sqrt(sums.mass)[:, None]
+    densities = states / root
+    Equilibrium(sums).remove(densities)
+    return root * densities
+
+
+class Misfit:
+    """At one time, which is reached in four backward Euler steps.
+
+    Both networks take the last two, and so err alike. The first two only fade the fast
+    modes, which is done once and on the `summed` network.
+    """
+
+    def __init__(
+        self,
+        kernel: HeatKernel,
+        restriction: sparse.csr_array,
+        links: Links,
+        summed: Network,
+        states: np.ndarray,
+        t: float,
+    ) -> None:
+        self._links, self._shift = links, 4 / t
+        self._mass = links.sums.mass[:, None]
+        root, smooth = np.sqrt(self._mass), Smoother(summed, self._shift)
+        for _ in range(2):
+            states = root * smooth(states / root, tuning.GRADIENT_TOLERANCE)
+        fine = kernel.smoothed(
+            restriction.T @ states, self._shift, [0, 1], tuning.TOLERANCE
+        )
+        coarse = restriction @ fine
+        self._start, self._target = states / root, coarse / root
+        total = np.vdot(fine, fine)
+        # Groups lose heat twice, in restricting and in lifting. No weights mend that.
+        lost = 2 * (total - np.vdot(coarse, coarse))
+        self._floor = max(lost, tuning.TOLERANCE**2 * total, np.finfo(float).tiny)
+        # The last solutions, from which the next ones start.
+        self._once = self._twice = self._target
+
+    def importance(self) -> np.ndarray:
+        """Each link's share of the energy of the target."""
+        weights = self._links.weights(np.zeros(len(self._links)))
+        energy = weights * self._links.drop_products(self._target, self._target)
+        return energy / (energy.sum() or 1)
+
+    def squared_error(self, network: Network) -> float:
+        """An estimate, up to a factor that is the same for all weights."""
+        return self._diffuse(Smoother(network, self._shift))
+
+    def with_gradient(self, network: Network) -> tuple[float, np.ndarray]:
+        """The logarithm of `squared_error`, and its derivative by each weight."""
+        smooth = Smoother(network, self._shift)
+        squared = self._diffuse(smooth)
+        back_once = smooth(self._twice - self._target, tuning.GRADIENT_TOLERANCE)
+        back_twice = smooth(back_once, tuning.GRADIENT_TOLERANCE)
+        products = self._links.drop_products(back_once, self._twice)
+        products += self._links.drop_products(back_twice, self._once)
+        return np.log(squared), -2 * products / (self._shift * squared)
+
+    def _diffuse(self, smooth: Smoother) -> float:
+        self._once = smooth(self._start, tuning.TOLERANCE, self._once)
+        self._twice = smooth(self._once, tuning.TOLERANCE, self._twice)
+        gap = self._twice - self._target
+        return float(self._floor + np.vdot(gap, self._mass * gap))

@@ -1,0 +1,42 @@
+"""What a flow learns about its level 0 once, for rules, fits and errors alike."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core.network import Network
+from .._linalg.heat_kernel import HeatKernel, unit_free
+from .._linalg.scales import without_lost_links
+from .._linalg.spectrum import symmetric_part
+from .._runtime.threads import thread_count
+from .diffusion import DiffusionMeasure
+
+
+class Reference:
+    """Nothing is computed before it is needed, and nothing computed is pickled."""
+
+    def __init__(self, base: Network, n_modes: int, n_threads: int | None) -> None:
+        self.base = base
+        self.n_modes = n_modes
+        self.n_threads = n_threads
+
+    @cached_property
+    def kernel(self) -> HeatKernel:
+        """The diffusion that choices are based on: the same in any unit of weight."""
+        network = unit_free(without_lost_links(symmetric_part(self.base)))
+        return HeatKernel(network, self.n_modes, thread_count(self.n_threads))
+
+    @cached_property
+    def measure(self) -> DiffusionMeasure:
+        """At the default times."""
+        return self.measure_at(None, np.random.default_rng(0))
+
+    def measure_at(
+        self, times: np.ndarray | None, rng: np.random.Generator
+    ) -> DiffusionMeasure:
+        n_threads = thread_count(self.n_threads)
+        return DiffusionMeasure(self.base, self.n_modes, times, rng, n_threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.base, self.n_modes, self.n_threads)

@@ -1,0 +1,87 @@
+"""A point for each node, whose distances are those between the nodes' heat profiles."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._core.arrays import entry_rows
+from .._core.coarsen import Partition
+from .._core.network import Network, components_of
+from .._linalg.heat_kernel import spanned_times
+from .._measures.reference import Reference
+from .._runtime.threads import blas_threads
+
+# Random states stand for all but the slowest modes. Twice as many gain about 1%.
+_PROBES = 32
+_TIMES = 3
+# Errors are smaller at late times. This power of the time keeps them from being
+# traded away for the early ones.
+_LATE_PREFERENCE = 0.25
+# The probes take four backward Euler steps, at this multiple of the last slow rate and
+# to this relative error. The last two are combined, which matches diffusion as well as
+# a dozen plain steps would.
+_SHIFT = 2.0
+_TOLERANCE = 3e-3
+
+
+class Sketch(NamedTuple):
+    """By row of a level."""
+
+    points: np.ndarray
+    mass: np.ndarray
+    # Links between parts were too weak for the sketch to see.
+    parts: np.ndarray
+
+    def merged(self, partition: Partition) -> "Sketch":
+        """Each supernode at the mean of its members, by mass."""
+        parent = partition.parent
+        mass = np.bincount(parent, self.mass)
+        shares = (self.mass / mass[parent]).astype(self.points.dtype)
+        means = sparse.csc_array((shares, parent, np.arange(len(parent) + 1)))
+        return Sketch(means @ self.points, mass, self.parts[partition.namesake])
+
+    def of_rows(self, rows: np.ndarray) -> "Sketch":
+        return Sketch(self.points[rows], self.mass[rows], self.parts[rows])
+
+    def covers(self, network: Network) -> bool:
+        """Whether the sketch saw every link of a network with these rows."""
+        if (self.parts == self.parts[0]).all():
+            return True
+        links = network.adjacency
+        return bool((self.parts[entry_rows(links)] == self.parts[links.indices]).all())
+
+
+def sketch_of(reference: Reference) -> Sketch:
+    """The diffusion map of level 0, summed over the times that its slow modes span."""
+    with blas_threads(1):
+        kernel = reference.kernel
+        network, rates = kernel.network, kernel.rates
+        states = np.zeros((network.n_nodes, 1))
+        if rates.size:
+            # The seed is fixed: it is part of the rule, not the user's randomness.
+            probes = kernel.decaying(kernel.probes(_PROBES, np.random.default_rng(0)))
+            rest = kernel.smoothed(
+                probes, _SHIFT * rates[-1], _terms(rates), _TOLERANCE
+            )
+            states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
+    points = states / np.sqrt(network.mass)[:, None]
+    return Sketch(points.astype(np.float32), network.mass, components_of(network)[1])
+
+
+def _amplitudes(rates: np.ndarray, slowest: np.ndarray) -> np.ndarray:
+    """How much modes of these rates count, when each time's heat counts about alike."""
+    times = spanned_times(slowest, _TIMES)
+    heat_left = np.exp(-2 * np.outer(times, slowest)).sum(axis=1)
+    weights = np.maximum(times / times[-1], 0.01) ** _LATE_PREFERENCE / heat_left
+    return np.sqrt(weights @ np.exp(-2 * np.outer(times, rates)))
+
+
+def _terms(slowest: np.ndarray) -> list[float]:
+    """The sum of steps that is nearest to `_amplitudes` beyond the slowest modes."""
+    ratios = np.geomspace(1, 300, 200)
+    steps = (1 + ratios[:, None] / _SHIFT) ** np.array([-3, -4])
+    wanted = _amplitudes(ratios * slowest[-1], slowest)
+    # Faster modes are more numerous.
+    weight = np.sqrt(ratios)
+    return [0, 0, *np.linalg.lstsq(steps * weight[:, None], wanted * weight)[0]]
