@@ -284,6 +284,11 @@ def test_dialects(read, name, text, expected):
         ),
         ("a.mtx", MARKET + "coordinate real general\n3 3 99999999999\n", "has 0"),
         ("a.mtx", MARKET + "array real symmetric\n900000 900000\n1\n", "has 1"),
+        (
+            "a.mtx",
+            MARKET + "coordinate real symmetric\n2 2 2\n2 1 3\n1 2 4\n",
+            "both sides of the diagonal",
+        ),
         ("a.hgr", "1 99999999999\n1 2\n", "max_bytes"),
         ("a.hgr", "2 3\n1 2\n", "cut short"),
         ("a.hgr", "1 3 2\n1 2\n", "format code 2"),

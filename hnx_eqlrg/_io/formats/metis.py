@@ -82,7 +82,8 @@ def read_graph(source: Source) -> Network:
     if n_node_weights:
         own = table.numbers[(position < 0) & (table.columns >= has_sizes)].weights()
         for k, column in enumerate(own.reshape(-1, n_node_weights).T, 1):
-            _store(nodes, VERTEX_WEIGHT + f"_{k}" * (k > 1), column)
+            name = VERTEX_WEIGHT if k == 1 else f"{VERTEX_WEIGHT}_{k}"
+            _store(nodes, name, column)
     network = graph_from_links(
         tails, heads, weights, directed=True, mirrored_once=True, node_properties=nodes
     )

@@ -145,7 +145,7 @@ def _without_quotes(
     padding = "" if delimiter == " " else " *+"
     cell = rf'{padding}"([^"]*+(?:""[^"]*+)*+)"(?={padding}[{ends}])'
     parts = re.split(rf"([{ends}])(?:(?:{comment})[^\r\n]*+|{cell})", text)
-    found = parts[2::3]
+    found = parts[2::3]  # Each match gives what precedes it, and its cell or None.
     # A space keeps the line ends round a comment from joining into one "\r\n".
     parts[2::3] = [" " if content is None else _QUOTED for content in found]
     return "".join([*parts, rest]), [
@@ -172,12 +172,14 @@ def _has_space(text: str, delimiter: str) -> bool:
 def _put_back(quoted: list[str], cells: np.ndarray, breaks: np.ndarray) -> np.ndarray:
     """Fill in the quoted cells. Return how many line ends they hold before a break."""
     places = np.flatnonzero(cells == np.array(_QUOTED, dtype=object))
-    joined = _QUOTED.join(quoted)
-    contents = joined.replace('""', '"').split(_QUOTED)[: len(places)]
+    joined, contents = _QUOTED.join(quoted), quoted[: len(places)]
+    if '""' in joined:
+        contents = [content.replace('""', '"') for content in contents]
     cells[places] = object_array(contents)
+    if "\n" not in joined and "\r" not in joined:
+        return np.zeros_like(breaks)
     inside = np.zeros(len(cells), dtype=int)
-    if "\n" in joined or "\r" in joined:
-        inside[places] = [len(_LINE_END.findall(content)) for content in contents]
+    inside[places] = [len(_LINE_END.findall(content)) for content in contents]
     return np.cumsum(inside)[breaks]
 
 
