@@ -101,6 +101,15 @@ def test_diffusion_error_panel(flow):
     assert ax.get_legend_handles_labels()[1] == ["first", "second", "floor"]
 
 
+def test_overview_of_a_stand_in_has_its_error_and_fits_only_the_levels_shown():
+    flow = eq.rg_flow(nx.path_graph(40), rule="heat", scheme="fitted", n_nodes=8)
+    figure = eq.plot.overview(flow, [0, -1])
+    assert set(flow._weights.fitted) == {len(flow) - 1}
+    (ax,) = (ax for ax in figure.axes if ax.get_ylabel() == "diffusion error")
+    worst = eq.diffusion_error(flow, levels=[-1])["error"].max()
+    assert dict(ax.lines[0].get_xydata()) == {40: 0, 8: worst}
+
+
 def test_wrong_table_is_refused(flow):
     with pytest.raises(ValueError, match="no column 't'"):
         eq.plot.thermodynamics(eq.structure(flow))

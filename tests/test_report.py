@@ -99,7 +99,7 @@ def test_the_errors_leave_out_a_pool(data_of):
 
 
 def test_only_a_few_coarse_levels_are_fitted(data_of, monkeypatch):
-    monkeypatch.setattr("hnx_eqlrg._report.errors._FITTED_NODES", 0)
+    monkeypatch.setattr("hnx_eqlrg._display.levels._FITTED_NODES", 0)
     flow = eq.rg_flow(nx.path_graph(80), scheme="fitted", n_nodes=12)
     data = data_of(flow, n_modes=2)
     levels = data["errors"]["levels"][1:]

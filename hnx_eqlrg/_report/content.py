@@ -14,6 +14,7 @@ from .._display.names import Property, node_names, plural
 from .._display.positions import Positions, node_positions
 from .._flow import Flow
 from .._options import FlowOptions, StopOptions, changed, declared
+from .._rules import RULES
 from .components import pooled_rows, ranked_components, without_rows
 from .errors import measured_errors
 
@@ -21,7 +22,6 @@ from .errors import measured_errors
 _MAX_LINKS = 250_000
 # Positions are whole numbers up to this, which no zoom tells from the true ones.
 _GRID = 2**18
-_PROPAGATOR_OPTIONS = ("kappa", "engine", "tol")
 
 
 class Content:
@@ -158,6 +158,8 @@ class Content:
                 "Arrows show the flows at equilibrium. The slow modes are those of the "
                 "undirected network with the mean of each link's two flows."
             )
+        if self._flow._weights.is_fitted:
+            yield "Lines show the summed weights. The errors are of the fitted ones."
         if (originals := sizes_of(self._base).sum()) > self._base.n_nodes:
             yield (
                 f"The input was already coarse, and stands for {originals:,} nodes. "
@@ -207,8 +209,9 @@ class Content:
         chosen = changed(FlowOptions, parameters)
         unused = {"edge_col", "node_col", "members"}
         unused.update(name for name, value in parameters.items() if value is None)
-        if parameters.get("rule") != "propagator":
-            unused.update(_PROPAGATOR_OPTIONS)
+        for name, rule in RULES.items():
+            if name != parameters.get("rule"):
+                unused.update(rule.own_options)
         return [
             {"name": name, "value": _literal(parameters[name]), "set": name in chosen}
             for name in known

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-import numpy as np
-
 from .._analysis.diffusion_error import diffusion_error
 from .._core.network import components_of
+from .._display.levels import spread_levels
 from .._errors import AccuracyError
 from .._flow import Flow
 from .._measures.rates import rate_growth, slowest_rates
 from .._options import RuleOptions, selected
 from .._runtime.progress import progress_bar
+from .._steps.error_limit import bounded_measure
 
 # The relative accuracy of an eigenvalue: a tenth of the least error on the page.
 _TOL = 1e-5
@@ -26,8 +26,6 @@ _BUDGET, _FEWEST, _MOST, _CLOSING = 20_000, 4, 40, 3
 _LARGE, _FEW_STEPS = 20_000, 3
 # Directed diffusion is a dense calculation at each level.
 _LARGEST_DIRECTED = 1_000
-# Weights are fitted for levels of at most so many nodes, or times the last level's.
-_FITTED_NODES, _FITTED_RATIO = 1_000, 3
 
 # A level's error, and the smaller one that forgives its weights or its clock.
 Errors = tuple[float, float]
@@ -93,20 +91,11 @@ def measured_errors(
     }
 
 
-def _bounded_measure(flow: Flow) -> str | None:
-    """What the flow's `max_error` bounded, if it had one."""
-    options = flow.parameters
-    if options.get("max_error") is None:
-        return None
-    default = "diffusion" if options.get("rule") == "heat" else "eigenvalues"
-    return options.get("error_measure") or default
-
-
 def _measures(
     flow: Flow, n_modes: int, asked: bool, notes: list[str]
 ) -> list[_Measure]:
     """Those that are worth their time, with the one that the page shows first."""
-    base, bounded = flow[0]._arrays, _bounded_measure(flow)
+    base, bounded = flow[0]._arrays, bounded_measure(flow.parameters)
     diffusion = _Measure("diffusion", partial(_diffusion, flow), _DIFFUSION_LIMIT)
     modes = _Measure("modes", _slow_modes(flow, n_modes), _MODES_LIMIT)
     if bounded:
@@ -146,7 +135,7 @@ def _slow_modes(flow: Flow, n_modes: int) -> Callable[[int], Errors]:
 
     def errors_at(index: int) -> Errors:
         """NaN if the level has too few modes left."""
-        growth = rate_growth(flow[index]._arrays, original(), _TOL)
+        growth = rate_growth(flow[index]._weighted, original(), _TOL)
         return abs(growth - 1).max(), abs(growth / growth[0] - 1).max()
 
     return errors_at
@@ -155,11 +144,11 @@ def _slow_modes(flow: Flow, n_modes: int) -> Callable[[int], Errors]:
 def _measure_levels(flow: Flow, measures: list[_Measure]) -> None:
     """Levels spread over the flow, then where the first measure passes its limit."""
     base, first = flow[0]._arrays, measures[0]
-    fitted = flow._hierarchy.scheme == "fitted"
+    fitted = flow._weights.is_fitted
     count, n_closing = min(max(_BUDGET // base.n_nodes, _FEWEST), _MOST), _CLOSING
     if fitted or base.n_nodes > _LARGE or (base.directed and first.name == "diffusion"):
         count, n_closing = _FEWEST, 0
-    levels = _spread_levels(flow, count, fitted)
+    levels = spread_levels(flow._hierarchy, count)
 
     def measure(index: int) -> None:
         for own in measures:
@@ -176,11 +165,3 @@ def _measure_levels(flow: Flow, measures: list[_Measure]) -> None:
                 break
             measure((low + high) // 2)
         bar.total = bar.n
-
-
-def _spread_levels(flow: Flow, count: int, fitted: bool) -> list[int]:
-    """The last level, and others at even distances. Level 0 has no error."""
-    largest = max(_FITTED_NODES, _FITTED_RATIO * flow[-1].n_nodes)
-    skipped = sum(level.n_nodes > largest for level in flow[1:]) if fitted else 0
-    spread = np.ceil(np.linspace(skipped, len(flow) - 1, count + 1)[1:]).astype(int)
-    return sorted(set(spread.tolist()) - {0})

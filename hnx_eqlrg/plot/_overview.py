@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from .._analysis.diffusion_error import diffusion_error
 from .._analysis.structure import distributions, structure
 from .._analysis.thermodynamics import thermodynamics
+from .._core.hierarchy import Hierarchy
+from .._display.levels import spread_levels
 from .._display.names import Property
 from .._display.positions import Positions
 from .._flow import Flow
@@ -55,7 +57,9 @@ def overview(
     ----------
     flow : Flow
     levels : iterable of int, optional
-        The levels to show; by default up to five, evenly spaced.
+        The levels to show; by default up to five, evenly spaced. With
+        ``scheme="fitted"`` only these are fitted, by default coarse ones, and the
+        panels of the structure show the summed weights.
     label, color, positions : optional
         For the :func:`snapshots`.
     seed : int
@@ -79,7 +83,13 @@ def overview(
     >>> flow = eq.rg_flow(nx.karate_club_graph())
     >>> figure = eq.plot.overview(flow, levels=[0, 5], color="club")
     """
-    chosen = chosen_levels(flow, levels)
+    chosen, summed = chosen_levels(flow, levels), flow
+    if flow._weights.is_fitted:
+        hierarchy = flow._hierarchy
+        sums = Hierarchy(hierarchy.source, hierarchy.steps, "equilibrium")
+        summed = Flow(sums, flow[0]._origin, dict(flow.parameters))
+        if levels is None:
+            chosen = [0, *spread_levels(hierarchy, 4)]
     if figure is None:
         figure = plt.figure(
             figsize=(11, 8.2), layout="constrained", FigureClass=_ShownOnce
@@ -105,7 +115,7 @@ def overview(
                 thermodynamics(flow, levels=[index], clock="original", seed=rng)
             )
             bar.update()
-        trends, histograms = structure(flow), distributions(flow, levels=chosen)
+        trends, histograms = structure(summed), distributions(summed, levels=chosen)
         errors = diffusion_error(flow, levels=chosen) if _is_stand_in(flow) else None
         bar.update()
     _panels.thermodynamics(pd.concat(heat, ignore_index=True), ax=panels[0])
