@@ -264,3 +264,11 @@ def test_precompile_prints_the_folder_or_one_line(monkeypatch, capsys):
     precompile.assert_called_once_with(progress=False)
     assert main(["--precompile"]) == 1
     assert capsys.readouterr() == ("cache\n", "hnx-eqlrg: error: Upgrade.\n")
+
+
+def test_only_the_written_level_is_fitted_and_its_fit_is_saved():
+    flags = "--rule heat --scheme fitted --n-nodes 12 --supernodes s.csv"
+    run(f"ba --size 40 {flags} --membership m.csv --save a.flow -o out.json")
+    flow = eq.load_flow("a.flow")
+    assert list(flow._weights.fitted) == [len(flow) - 1]
+    assert_same(eq.read("out.json"), flow[-1].network)

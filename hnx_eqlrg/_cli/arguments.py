@@ -26,11 +26,13 @@ FLOW_OPTIONS = [
     if name not in ("weight", "edge_col", "node_col", "split", "aggregate")
 ]
 
+_WITH_TARGET = ("error_measure", "min_size", "small_components")
 _EXAMPLES = """examples:
   hnx-eqlrg demo
   hnx-eqlrg primary-school --rule spectral --n-vertices 11 --report school.html
   hnx-eqlrg papers.csv --node-col authors --split ";" --save papers.flow
   hnx-eqlrg papers.flow --levels 5 --supernodes groups.csv --membership members.csv
+  hnx-eqlrg roads.mtx --rule heat --scheme fitted --max-error 0.1 -o small.graphml
   hnx-eqlrg mails.txt --keep-direction --n-nodes 60 --output coarse.graphml
   hnx-eqlrg ba --size 4000 --seed 1 --figure overview.png
 """
@@ -97,7 +99,7 @@ def _add_flow_options(parser: argparse.ArgumentParser) -> None:
     method = parser.add_argument_group("how to coarsen")
     meaning = parser.add_argument_group("how to understand the network")
     for name in FLOW_OPTIONS:
-        group = stop if name in declared(StopOptions) else method
+        group = stop if name in (*declared(StopOptions), *_WITH_TARGET) else method
         group = meaning if name in declared(InputOptions) else group
         group.add_argument(flag(name), **_argument(*declared(FlowOptions)[name]))
     add = meaning.add_argument

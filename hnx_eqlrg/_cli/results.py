@@ -94,6 +94,12 @@ class Results:
         # The flow goes first: the rest can be made from it if anything fails.
         if path := self.paths.get("save"):
             flow.save(path)
+        n_fitted = len(flow._weights.fitted)
+        self._write_views(flow)
+        if path and len(flow._weights.fitted) > n_fitted:  # A fit is worth keeping.
+            flow.save(path)
+
+    def _write_views(self, flow: Flow) -> None:
         levels = self._levels(flow)
         if path := self.paths.get("output"):
             write(levels[0]._annotated(), path)
