@@ -82,6 +82,8 @@ def _rehearsals() -> Iterator[Callable[[], object]]:
     for rule in RULES:
         for network in (hypergraph, graph):
             yield partial(step, network, rule=rule)
+    # Weights are fitted when they are first asked for, by kernels at any size.
+    yield lambda: step(ba_hypergraph(20), scheme="fitted")[1].adjacency
     flow = step(hypergraph, steps=0)
     yield flow.summary
     yield partial(diffusion_error, flow)

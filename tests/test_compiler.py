@@ -261,6 +261,7 @@ for net in tagged(100, 1000), reweighted(nx.grid_2d_graph(35, 35), "uniform"):
     for rule in RULES:
         flow = eq.rg_flow(net, steps=2, rule=rule)
         flow.summary(), eq.fidelity(flow), eq.diffusion_error(flow, levels=[2])
+eq.renormalize(nx.grid_2d_graph(6, 6), rule="heat", scheme="fitted", max_error=0.2)
 eq.thermodynamics(flow[0], [2.0], method="stochastic")
 """
     root = Path(__file__).parents[1]

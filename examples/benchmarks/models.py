@@ -31,7 +31,7 @@ FIRST_CALLS = {
         {"rule": "spectral", "n_vertices": 11},
     ),
     "heat": ("bio-yeast", {"rule": "heat"}),
-    "fitted": ("bio-yeast", {"rule": "heat", "scheme": "fitted"}),
+    "fitted": ("bio-yeast", {"rule": "heat", "scheme": "fitted", "n_nodes": 150}),
 }
 
 
@@ -82,7 +82,9 @@ def _empty_cache():
 
 def _time_summary(network, settings):
     start = time.perf_counter()
-    eq.rg_flow(network, progress=False, **settings).summary()
+    flow = eq.rg_flow(network, progress=False, **settings)
+    flow.summary()
+    _ = flow[-1].adjacency  # Fitted weights are found on demand.
     return time.perf_counter() - start
 
 
