@@ -12,6 +12,7 @@ from ._analysis.dynamics import diffuse
 from ._analysis.thermodynamics import thermodynamics
 from ._api import rg_flow
 from ._convert import as_network
+from ._core.network import Network
 from ._rules import RULES
 from ._runtime.interruption import Pool
 from ._runtime.progress import progress_bar
@@ -60,14 +61,14 @@ def precompile(*, progress: bool | None = None) -> Path:
     >>> eq.precompile().is_dir()
     True
     """
-    from ._runtime.jit import cache_folder
+    from ._runtime.jit import save_kernels
 
     rehearsals = list(_rehearsals())
     with progress_bar(progress, len(rehearsals), "parts") as bar:
         for rehearse in rehearsals:
             rehearse()
             bar.update()
-    return cache_folder()
+    return save_kernels()
 
 
 def _rehearsals() -> Iterator[Callable[[], object]]:
@@ -82,13 +83,20 @@ def _rehearsals() -> Iterator[Callable[[], object]]:
     for rule in RULES:
         for network in (hypergraph, graph):
             yield partial(step, network, rule=rule)
-    # Weights are fitted when they are first asked for, by kernels at any size.
-    yield lambda: step(ba_hypergraph(20), scheme="fitted")[1].adjacency
+    yield partial(_weigh_links, graph)
     flow = step(hypergraph, steps=0)
     yield flow.summary
     yield partial(diffusion_error, flow)
     yield partial(diffuse, flow[0], np.arange(float(_SIZE)), [1.0, 1e6])
     yield partial(thermodynamics, flow[0], [1.0], method="stochastic")
+
+
+def _weigh_links(network: Network) -> None:
+    """As a fit of weights does. A whole fit would be slow, and might warn."""
+    from ._fitting.links import Links
+
+    states = np.ones((network.n_nodes, 2))
+    Links(network).drop_products(states, states)
 
 
 def _invert_in_single_precision() -> None:

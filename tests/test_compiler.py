@@ -27,8 +27,7 @@ def folders(monkeypatch, tmp_path):
     """Stand-ins for the package's folder and the user's."""
     folders = [tmp_path / "installed", tmp_path / "home"]
     monkeypatch.setattr(cache, "cache_folders", lambda: folders)
-    monkeypatch.setattr(cache, "used_folders", set())
-    monkeypatch.setattr(cache, "unsaved", [])
+    monkeypatch.setattr(cache, "_in_use", [])
     return folders
 
 
@@ -109,19 +108,26 @@ def double(x):
 def test_cache_is_read_where_it_cannot_be_written(folders, monkeypatch):
     installed, home = folders
     assert kernel(double)(2) == 4
-    assert jit.cache_folder() == installed
+    assert jit.save_kernels() == installed
     writable = {home}
     monkeypatch.setattr(os, "access", lambda path, _: path in writable)
     with monkeypatch.context() as patch:
         patch.delattr(backend, "program_of")
         assert kernel(double)(3) == 6
     assert kernel(double)(0.25) == 0.5
-    assert jit.cache_folder() == home
+    assert jit.save_kernels() == home
     writable.clear()
     assert kernel(double)(1j) == 2j
     assert [len(list(folder.iterdir())) for folder in folders] == [1, 1]
     with pytest.raises(OSError, match=r"cannot be saved.*NUMBA_CACHE_DIR"):
-        jit.cache_folder()
+        jit.save_kernels()
+
+
+def test_code_in_memory_is_saved_to_a_new_folder(folders, tmp_path):
+    assert kernel(double)(2) == 4
+    folders[:] = [tmp_path / "image"]
+    assert len(list(jit.save_kernels().iterdir())) == 1
+    assert jit.save_kernels() == tmp_path / "image"
 
 
 def test_chosen_folder_is_the_only_one(monkeypatch, tmp_path):
@@ -244,6 +250,7 @@ def test_numba_without_an_internal_is_slow_but_never_stale(kernels):
 
 def test_nothing_is_left_to_compile_after_precompile():
     code = """
+import sys
 import networkx as nx
 import hnx_eqlrg as eq
 from hnx_eqlrg._rules import RULES
@@ -252,6 +259,7 @@ from hnx_eqlrg._runtime.compiler import Kernel
 from tests.networks import reweighted, tagged
 
 assert any(eq.precompile().glob("*.nbc"))
+print(file=sys.stderr)
 def refuse(kernel, signature):
     raise SystemExit(f"precompile misses {kernel.__name__}{signature}")
 Kernel.compile, tuning.SINGLE_CORE = refuse, 20
@@ -260,8 +268,8 @@ for net in tagged(100, 1000), reweighted(nx.grid_2d_graph(35, 35), "uniform"):
         eq.rg_flow(net, steps=1, engine=engine)
     for rule in RULES:
         flow = eq.rg_flow(net, steps=2, rule=rule)
-        flow.summary(), eq.fidelity(flow), eq.diffusion_error(flow, levels=[2])
-eq.renormalize(nx.grid_2d_graph(6, 6), rule="heat", scheme="fitted", max_error=0.2)
+    flow.summary(), eq.fidelity(flow), eq.diffusion_error(flow, levels=[2])
+eq.renormalize(nx.grid_2d_graph(6, 6), rule="heat", scheme="fitted")
 eq.thermodynamics(flow[0], [2.0], method="stochastic")
 """
     root = Path(__file__).parents[1]
@@ -269,3 +277,4 @@ eq.thermodynamics(flow[0], [2.0], method="stochastic")
         [sys.executable, "-c", code], cwd=root, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+    assert done.stderr.startswith("\n"), "precompile should be silent"

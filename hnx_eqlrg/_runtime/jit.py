@@ -28,22 +28,16 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
     return _new_kernel(function, counts_references=False)
 
 
-def cache_folder() -> Path:
-    """Where the kernels that were used so far are kept. Raises if some are not."""
+def save_kernels() -> Path:
+    """See that the kernels used so far are on disk, and return their folder."""
     if _new_kernel is _plain_kernel:
         raise RuntimeError(
             f"hnx-eqlrg cannot keep compiled code with Numba {numba.__version__}. "
             "Upgrade hnx-eqlrg, or install Numba 0.68."
         )
-    from .compiler import cache
+    from .compiler.cache import save_all
 
-    folders = cache.cache_folders()
-    if cache.unsaved:
-        raise OSError(
-            f"The compiled code cannot be saved in {' or '.join(map(str, folders))}. "
-            "Set NUMBA_CACHE_DIR to a folder that is writable and has room."
-        )
-    return max(cache.used_folders, key=folders.index)
+    return save_all()
 
 
 def _plain_kernel(function: Callable[..., Any], counts_references: bool) -> Any:

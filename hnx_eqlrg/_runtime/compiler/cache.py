@@ -26,9 +26,8 @@ _settings: Any = numba.config
 
 # Read on import, since an upgrade may replace the files under a running program.
 _sources: dict[str, bytes] = {}
-# Where this process has found or saved kernels, and which ones it could not save.
-used_folders: set[Path] = set()
-unsaved: list[str] = []
+# All that this process has loaded or compiled, with its key.
+_in_use: list[tuple["KernelCache", object, bytes]] = []
 
 
 class KernelCache:
@@ -44,25 +43,37 @@ class KernelCache:
             _sources[function.__module__] = _source(function.__module__)
 
     def load(self, key: object) -> bytes | None:
-        for path in self._paths(key):
-            with suppress(OSError):
-                content = path.read_bytes()
-                checksum, payload = content[:32], content[32:]
-                if checksum == self._checksum(key, payload):
-                    used_folders.add(path.parent)
-                    return payload
+        for _, payload in self._found(key):
+            _in_use.append((self, key, payload))
+            return payload
         return None
 
     def save(self, key: object, payload: bytes) -> None:
-        """In the first folder that takes it. If none does, we compile again."""
+        """If no folder takes it, the next process compiles again."""
+        _in_use.append((self, key, payload))
+        self.folder_with(key, payload)
+
+    def folder_with(self, key: object, payload: bytes) -> Path | None:
+        """The first folder that has this code, or else the first that takes it."""
+        for path, _ in self._found(key):
+            return path.parent
         for path in self._paths(key):
             with suppress(OSError):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with atomic_write(path) as file:
                     file.write(self._checksum(key, payload) + payload)
-                used_folders.add(path.parent)
-                return
-        unsaved.append(self._name)
+                return path.parent
+        return None
+
+    def _found(self, key: object) -> Iterator[tuple[Path, bytes]]:
+        for path in self._paths(key):
+            try:
+                content = path.read_bytes()
+            except OSError:
+                continue
+            checksum, payload = content[:32], content[32:]
+            if checksum == self._checksum(key, payload):
+                yield path, payload
 
     def _paths(self, key: object) -> list[Path]:
         module = self._module.__name__.removeprefix(f"{_PACKAGE}.")
@@ -78,8 +89,22 @@ class KernelCache:
         return digest.digest()
 
 
+def save_all() -> Path:
+    """See that all the code in use is on disk. Returns the last folder with any."""
+    folders, last = cache_folders(), 0
+    for cache, key, payload in list(_in_use):
+        if (folder := cache.folder_with(key, payload)) is None:
+            raise OSError(
+                f"Compiled code cannot be saved in {' or '.join(map(str, folders))}. "
+                "Set NUMBA_CACHE_DIR to a folder that is writable and has room."
+            )
+        last = max(last, folders.index(folder))
+    return folders[last]
+
+
 def cache_folders() -> list[Path]:
     """Where kernels are looked for, in order."""
+    _settings.reload_config()  # The environment may have changed since the import.
     own = f"hnx-eqlrg-{__version__}"
     if chosen := _settings.CACHE_DIR:
         return [Path(chosen, own)]
