@@ -86,6 +86,11 @@ class Level:
     @property
     def _weighted(self) -> Network:
         """This level as diffusion sees it, without members and properties."""
+        return self._weights.network(self.index)
+
+    @property
+    def _presented(self) -> Network:
+        """The same for a user, who is told if its fit fell short."""
         return self._weights.presented(self.index)
 
     @property
@@ -98,7 +103,7 @@ class Level:
         return self._hierarchy.shown(self.index)
 
     def _annotated(self) -> Network:
-        shown = self._weighted if self._is_fitted else self._shown
+        shown = self._presented if self._is_fitted else self._shown
         if self.index == 0:
             return shown
         own = merged_annotations(
@@ -126,7 +131,7 @@ class Level:
         The rows are in matrix order. ``size`` counts original nodes.
         """
         sizes = np.bincount(self.assignment, sizes_of(self._hierarchy.base))
-        return self._weighted.nodes.assign(size=sizes.astype(np.int64))
+        return self._presented.nodes.assign(size=sizes.astype(np.int64))
 
     @property
     def adjacency(self) -> sparse.csr_array:
@@ -134,12 +139,12 @@ class Level:
 
         With ``keep_direction`` they are those of diffusion, and `network` has the arcs.
         """
-        return self._weighted.adjacency.copy()
+        return self._presented.adjacency.copy()
 
     @property
     def laplacian(self) -> sparse.csr_array:
         """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), shape (N, N)."""
-        return self._weighted.laplacian
+        return self._presented.laplacian
 
     @property
     def assignment(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from hnx_eqlrg._linalg import scales, spectrum
 from .many_digits import assert_eigenvalues, propagator
 from .networks import assert_same, reweighted
 
-RULES = [{}, {"rule": "spectral"}]
+RULES = [{}, {"rule": "spectral"}, {"rule": "heat"}]
 ENGINES = [{"engine": "sparse"}, {"engine": "core"}]
 OUTLIERS = [(0, -12), (0, 25)]
 

@@ -3,6 +3,8 @@
 docs/heat.md describes the fit. Numba is imported only to fit.
 """
 
+from functools import partial
+
 import numpy as np
 
 from .._core.arrays import assemble, without_diagonal
@@ -13,7 +15,7 @@ from .._errors import logger
 from .._linalg import scales
 from .._linalg.spectrum import lambda_2
 from .._measures.reference import Reference
-from .._runtime.progress import progress_bar
+from .._runtime.progress import Bar, progress_bar
 from .._runtime.threads import blas_threads
 from . import tuning
 
@@ -72,10 +74,9 @@ class LevelWeights:
         bar = progress_bar(self.progress, tuning.ROUNDS, "rounds of fitting")
         # More threads would change the rounding, and a fit magnifies that.
         with bar as shown, blas_threads(1):
-            network, self._remarks[index] = fit(
-                self.reference, whole, sums, shown.update
-            )
+            network, remark = fit(self.reference, whole, sums, partial(_tick, shown))
             shown.total = shown.n
+        self._remarks[index] = remark
         if (
             scales.spans(self.hierarchy.base, scales.LOST)
             and without_diagonal(network.adjacency).nnz
@@ -84,3 +85,10 @@ class LevelWeights:
             factor = lambda_2(self.hierarchy.base) / lambda_2(network)
             return replaced(network, adjacency=factor * network.adjacency)
         return network
+
+
+def _tick(bar: Bar) -> None:
+    # Whether a level must be fitted again shows only as it goes.
+    if bar.n == bar.total:
+        bar.total += tuning.ROUNDS
+    bar.update()

@@ -4,24 +4,23 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy import linalg
 
 from .._core.coarsen import Partition, coarsen
 from .._core.network import Network
-from .._core.restriction import restriction_of
-from .._linalg.heat_kernel import spanned_times
 from .._measures.reference import Reference
 from .._runtime.interruption import Pool
 from . import tuning
 from .links import Links
-from .misfit import Misfit, trial_states
-from .rates import Weights, on_original_clock, with_original_rates
-
-Tick = Callable[[], object]
+from .misfit import Misfits
+from .rates import Weights, on_original_clock, rate_slopes, with_original_rates
 
 
 def fit(
-    reference: Reference, partition: Partition, level: Network, tick: Tick
+    reference: Reference,
+    partition: Partition,
+    level: Network,
+    tick: Callable[[], object],
 ) -> tuple[Network, str | None]:
     """The summed `level` with fitted weights, and what users should be told of it.
 
@@ -29,75 +28,52 @@ def fit(
     """
     kernel = reference.kernel
     links = Links(coarsen(kernel.network, partition, "equilibrium"))
-    if not len(links):
+    if not (len(links) and kernel.rates.size):
         return level, None
-    restriction = restriction_of(kernel.network, partition.parent)
-    states = trial_states(kernel, restriction, links.sums)
     summed = on_original_clock(links, np.zeros(len(links)), kernel.rates)
-    misfits = [
-        Misfit(kernel, restriction, links, links.network(summed.change), states, t)
-        for t in spanned_times(kernel.rates, tuning.TIMES)
-    ]
-    # A link that matters less may move further, which evens out the curvature.
-    importance = np.mean([misfit.importance() for misfit in misfits], axis=0)
-    freedom = (importance * len(links) + 0.01) ** -0.5
-
     with Pool(kernel.n_threads) as pool:
-        change = _least_misfit(links, misfits, summed.change, freedom, pool, tick)
-    closest = on_original_clock(links, change, kernel.rates)
-    matched = with_original_rates(links, closest, kernel.rates, freedom)
-
-    def estimated(weights: Weights) -> np.ndarray:
-        network = links.network(weights.change)
-        return np.sqrt([misfit.squared_error(network) for misfit in misfits])
+        misfits = Misfits(kernel, partition.parent, links, summed.change, pool, tick)
+        candidates = _candidates(links, misfits, summed, kernel.rates)
 
     def measured(weights: Weights) -> np.ndarray:
         network = links.applied(weights.change, level)
         return reference.measure.error(network, partition.parent).error
 
     def helps(weights: Weights) -> bool:
-        if (estimated(weights) < tuning.CLEAR_GAIN * estimated(summed)).all():
-            return True
+        if reference.base.n_nodes > tuning.ALWAYS_MEASURED:
+            gains = misfits.errors(weights.change) / misfits.errors(summed.change)
+            if gains.max() < tuning.CLEAR_GAIN:
+                return True
         return (measured(weights) <= tuning.ALLOWED_LOSS * measured(summed)).all()
 
-    chosen = next(filter(helps, (matched, closest)), summed)
+    chosen = next(filter(helps, candidates), summed)
     return links.applied(chosen.change, level), _remark(chosen, chosen is summed)
 
 
-def _least_misfit(
-    links: Links,
-    misfits: list[Misfit],
-    start: np.ndarray,
-    freedom: np.ndarray,
-    pool: Pool,
-    tick: Tick,
-) -> np.ndarray:
-    """L-BFGS on the change from `start`, in units of each link's `freedom`."""
-    # The first step of L-BFGS has the length 1.
-    unit = tuning.FIRST_MOVE * np.sqrt(len(links)) * freedom
-    price = tuning.CHANGE_PRICE / len(links)
-
-    def limited(scaled: np.ndarray) -> np.ndarray:
-        return tuning.MOST_CHANGE * np.tanh(unit * scaled / tuning.MOST_CHANGE)
-
-    def objective(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        move = limited(scaled)
-        network = links.network(start + move)
-        found = pool.run(*(partial(own.with_gradient, network) for own in misfits))
-        value, slopes = (np.mean(column, axis=0) for column in zip(*found, strict=True))
-        gradient = slopes * links.weights(start + move) + 2 * price * move
-        gradient *= unit * (1 - (move / tuning.MOST_CHANGE) ** 2)
-        tick()
-        return value + price * (move @ move), gradient
-
-    result = minimize(
-        objective,
-        np.zeros(len(links)),
-        jac=True,
-        method="L-BFGS-B",
-        options={"maxfun": tuning.ROUNDS, "maxls": 8, "gtol": 0, "ftol": 1e-6},
-    )
-    return start + limited(result.x)
+def _candidates(
+    links: Links, misfits: Misfits, summed: Weights, goal: np.ndarray
+) -> list[Weights]:
+    """The best weights with the original rates, if there are any, and without."""
+    clocked = partial(on_original_clock, links, goal=goal)
+    matching = partial(with_original_rates, links, goal=goal, freedom=misfits.freedom)
+    closest = clocked(misfits.minimized(summed.change, tuning.CHANGE_PRICE))
+    matched = matching(closest)
+    if matched.rate_error > tuning.HOPELESS_RATE_ERROR:
+        return [closest]
+    least = misfits.errors(closest.change)
+    for _ in range(tuning.REFITS):
+        errors = misfits.errors(matched.change)
+        if (errors < tuning.REFIT_LOSS * least).all():
+            break
+        slopes = misfits.freedom[:, None] * rate_slopes(links, matched, goal)[0]
+        held = linalg.orth(slopes, rcond=1e-4)
+        change = misfits.minimized(matched.change, tuning.REFIT_PRICE, held)
+        again = matching(clocked(change))
+        has_rates = again.rate_error <= max(matched.rate_error, tuning.RATE_TOLERANCE)
+        if not (has_rates and misfits.errors(again.change).prod() < errors.prod()):
+            break
+        matched = again
+    return [matched, closest]
 
 
 def _remark(weights: Weights, is_summed: bool) -> str | None:
@@ -108,7 +84,7 @@ def _remark(weights: Weights, is_summed: bool) -> str | None:
         )
     if weights.rate_error > tuning.PROMISED_RATE_ERROR:
         return (
-            f"has slow rates that are up to {weights.rate_error:.0%} off, because no "
+            f"has slow rates that are up to {weights.rate_error:.1%} off, because no "
             "weights were found that keep both them and its diffusion. Keep more "
             "nodes, or lower n_modes"
         )

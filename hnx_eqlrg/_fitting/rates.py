@@ -9,6 +9,10 @@ from .links import Links
 
 # The largest move of a weight's logarithm for which the linear model is trusted.
 _TRUSTED = 0.7
+# A mode is kept from coupling with this many next ones, if their rates are this close.
+_COUPLED, _CLOSE = 3, 0.02
+# Relative to the steepest slope. It falls after a good move, and rises after a bad one.
+_FIRST_DAMPING, _HOPELESS_DAMPING = 1e-2, 1e2
 
 
 class Weights(NamedTuple):
@@ -33,38 +37,54 @@ def on_original_clock(links: Links, change: np.ndarray, goal: np.ndarray) -> Wei
     rates = factor * rates
     wanted = np.maximum(rates, goal[-1])
     wanted[: len(goal)] = goal[: len(rates)]
-    return Weights(change + np.log(factor), rates, modes, np.log(rates / wanted))
+    gaps = np.log(rates / wanted)
+    return Weights(change + np.log(factor), rates, modes, gaps)
 
 
 def with_original_rates(
     links: Links, start: Weights, goal: np.ndarray, freedom: np.ndarray
 ) -> Weights:
-    """Gauss-Newton on `∂λ / ∂w = drop²`, moving each link as far as its `freedom`."""
-    best, trusted = start, _TRUSTED
+    """Damped Gauss-Newton on `∂λ / ∂w = drop²`, moving each link by its `freedom`."""
+    best, damping = start, _FIRST_DAMPING
     for _ in range(tuning.RATE_MOVES):
-        if best.rate_error <= tuning.RATE_TOLERANCE:
+        if best.rate_error <= tuning.RATE_TOLERANCE or damping > _HOPELESS_DAMPING:
             break
-        # A spare mode matters only once it is near the others.
-        count = max(np.count_nonzero(best.rates < 1.05 * goal[-1]), len(goal))
-        slopes = links.drops(best.modes[:, :count]) ** 2 / best.rates[:count]
-        slopes *= (links.weights(best.change) * freedom)[:, None]
-        # Scaling all weights alike costs nothing, so only differences must be mended.
-        slopes -= slopes.mean(axis=1, keepdims=True)
-        gaps = best.gaps[:count] - best.gaps[:count].mean()
-        move = -freedom * np.linalg.lstsq(slopes.T, gaps, rcond=1e-3)[0]
-        length = abs(move).max()
-        if not length:
-            break
-        move *= min(1, trusted / length)
+        slopes, wanted = rate_slopes(links, best, goal)
+        slopes *= freedom[:, None]
+        overlaps = slopes.T @ slopes
+        ridge = damping * overlaps.diagonal().max() * np.eye(len(wanted))
+        move = freedom * (slopes @ np.linalg.lstsq(overlaps + ridge, wanted)[0])
+        move /= max(abs(move).max() / _TRUSTED, 1)
         tried = on_original_clock(links, best.change + move, goal)
-        if _scatter(tried, count) < _scatter(best, count):
-            best, trusted = tried, min(2 * trusted, _TRUSTED)
+        if _scatter(tried, len(goal)) < _scatter(best, len(goal)):
+            best, damping = tried, damping / 4
         else:
-            # Rates that nearly coincide mix their modes, which the slopes do not know.
-            trusted = min(trusted, length) / 3
+            damping *= 10
     return best
+
+
+def rate_slopes(
+    links: Links, weights: Weights, goal: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Columns whose products with a move should have these values, to first order."""
+    # A spare mode matters only once it is near the others.
+    count = max(np.count_nonzero(weights.rates < 1.05 * goal[-1]), len(goal))
+    rates, gaps = weights.rates[:count], weights.gaps[:count]
+    drops = links.drops(weights.modes[:, :count]) / np.sqrt(rates)
+    # Scaling all weights alike costs nothing, so only differences must be mended.
+    slopes = drops**2 - np.mean(drops**2, axis=1, keepdims=True)
+    # Modes whose rates nearly coincide must not be coupled, or they repel each other.
+    first, second = np.triu_indices(len(rates), 1)
+    close = np.log(rates[second] / rates[first]) < _CLOSE + 2 * abs(
+        gaps[second] - gaps[first]
+    )
+    close &= second - first <= _COUPLED
+    slopes = np.hstack([slopes, drops[:, first[close]] * drops[:, second[close]]])
+    slopes *= links.weights(weights.change)[:, None]
+    wanted = np.append(gaps.mean() - gaps, np.zeros(np.count_nonzero(close)))
+    return slopes, wanted
 
 
 def _scatter(weights: Weights, count: int) -> float:
     gaps = weights.gaps
-    return float(gaps[:count].var() * count + gaps[count:] @ gaps[count:])
+    return float(gaps[:count].var() * len(gaps[:count]) + gaps[count:] @ gaps[count:])

@@ -23,12 +23,21 @@ CHANGE_PRICE = 1e-3
 # The slowest rates are matched to this relative error, in at most so many moves.
 RATE_TOLERANCE = 2e-3
 RATE_MOVES = 20
+# If that raises the error by this factor, diffusion is fitted again with them held,
+# up to so many times. They are held to first order only, so moves get a higher price.
+REFIT_LOSS = 1.02
+REFITS = 3
+REFIT_PRICE = 0.1
 # The next modes are watched too, or they could sink among the slowest.
 SPARE_MODES = 4
 # What users are promised of the rates, and told if it is missed.
 PROMISED_RATE_ERROR = 1e-2
+# Rates that stay this far off are not worth any loss in diffusion.
+HOPELESS_RATE_ERROR = 0.05
 
-# A fit whose own estimate of its error is below this share of the sums' is taken. Any
-# other is measured properly, and may be this much worse, for the sake of the rates.
-CLEAR_GAIN = 0.85
-ALLOWED_LOSS = 1.02
+# For the sake of the rates, a fit's error may be this many times that of the sums.
+ALLOWED_LOSS = 1.03
+# Measuring that costs more than the fit. So above this many nodes at level 0, a fit is
+# taken unmeasured if its own estimate of the error is below this share of the sums'.
+ALWAYS_MEASURED = 10_000
+CLEAR_GAIN = 0.8

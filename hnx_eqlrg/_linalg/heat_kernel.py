@@ -16,7 +16,7 @@ _GONE = 8.0
 # The squared relative residual of the slowest modes.
 _MODE_TOLERANCE = 1e-7
 # Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
-_BITS = 23
+UNIT_FREE_BITS = 23
 
 
 class HeatKernel:
@@ -95,6 +95,6 @@ def spanned_times(rates: np.ndarray, count: int) -> np.ndarray:
 def unit_free(network: Network) -> Network:
     """A copy whose heaviest link is 1, with the same bits for any unit of weight."""
     links = without_diagonal(network.adjacency).copy()
-    links.data = rounded(links.data / links.data.max(initial=0), _BITS)
-    mass = rounded(network.mass, _BITS)
+    links.data = rounded(links.data / links.data.max(initial=0), UNIT_FREE_BITS)
+    mass = rounded(network.mass, UNIT_FREE_BITS)
     return replaced(network, adjacency=links, mass=mass, annotations=None)

@@ -26,9 +26,9 @@ class Request(NamedTuple):
     # For a rule that sketches level 0, the points of the network's rows.
     sketch: Sketch | None = None
 
-    def for_rows(self, rows: np.ndarray) -> "Request":
-        """The same, for a network that has only these rows."""
-        return self._replace(sketch=self.sketch and self.sketch.of_rows(rows))
+    def for_rows(self, rows: np.ndarray, exponent: int = 0) -> "Request":
+        """The same for a network of these rows, with its weights times 2^exponent."""
+        return self._replace(sketch=self.sketch and self.sketch.of_rows(rows, exponent))
 
 
 class Merging(NamedTuple):

@@ -5,47 +5,73 @@ docs/heat.md describes the method. Numba is imported only to sketch and to merge
 
 import numpy as np
 
+from .._core.arrays import rounded, without_diagonal
 from .._core.coarsen import coarsen, partition_of
 from .._core.network import Network, sides_of
+from .._errors import AccuracyError
+from .._linalg.heat_kernel import UNIT_FREE_BITS
 from .._linalg.spectrum import symmetric_part
 from .._measures.reference import Reference
 from .._options import StepOptions
 from .._runtime.threads import blas_threads
 from .contract import Merging, Request, paced
-from .sketch import sketch_of
+from .sketch import Sketch, sketch_of
 
 # Each hub's neighbours are sorted along this many random directions in the sketch.
 _DIRECTIONS = 4
+# Merging two light nodes loses little heat, but if they are well connected it makes a
+# short circuit that no weights can undo. So conductance counts as mass, over this part
+# of the earliest time. More than this costs real networks too much heat.
+_SHORT_CIRCUIT = 0.04
 
 
 def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Merge the pairs that lose the least heat, by Ward's criterion."""
-    from .pairs import cheapest_pairs
-
     network, sketch = symmetric_part(network), request.sketch
     if sketch is None or not sketch.covers(network):
         reference = Reference(network, options["n_modes"], options["n_threads"])
         sketch = sketch_of(reference)
+    # Merging slows no mode, so level 0's slowest rate is a bound for this network.
+    slowest = sketch.rates[0] * sketch.unit * sketch.mass[0] / network.mass[0]
     merges, room = paced(network, request, options)
-    labels, rng = np.arange(network.n_nodes), np.random.default_rng(0)
+    labels = np.arange(network.n_nodes)
     while True:
-        directions = rng.standard_normal((sketch.points.shape[1], _DIRECTIONS))
-        with blas_threads(1):
-            positions = sketch.points @ directions.astype(sketch.points.dtype)
-        groups = cheapest_pairs(
-            network.adjacency,
-            sides_of(network),
-            sketch.points,
-            sketch.mass,
-            positions,
-            merges,
-            room,
-            options["n_threads"],
-        )
-        merges -= network.n_nodes - int(groups.max() + 1)
+        groups = _pairs(network, sketch, merges, room, options["n_threads"])
+        if not (made := network.n_nodes - int(groups.max() + 1)):
+            raise AccuracyError(
+                "The cost of a merge is beyond the range of floats, because the "
+                "weights span too many orders of magnitude. Cap the extreme ones."
+            )
+        merges -= made
         if not merges:
-            return Merging(groups[labels])
+            return Merging(groups[labels], slowest=slowest)
         # A node merges once in a round, which may leave too few pairs.
         partition = partition_of(network, groups)
         labels, sketch = partition.parent[labels], sketch.merged(partition)
         network = coarsen(network, partition, "equilibrium")
+
+
+def _pairs(
+    network: Network,
+    sketch: Sketch,
+    merges: int,
+    room: np.ndarray,
+    n_threads: int | None,
+) -> np.ndarray:
+    from .pairs import Surcharge, cheapest_pairs
+
+    points, size = sketch.points, network.n_nodes
+    links = without_diagonal(network.adjacency).copy()
+    time = _SHORT_CIRCUIT / sketch.rates[-1]
+    links.data = rounded(links.data / sketch.unit * time, UNIT_FREE_BITS)
+    no_walks = np.zeros((size, 1), np.float32)
+    surcharge = Surcharge(links.sum(axis=1), np.zeros(size), no_walks)
+    # The seed is fixed: it is part of the rule, not the user's randomness.
+    rng = np.random.default_rng(size)
+    directions = rng.standard_normal((points.shape[1], _DIRECTIONS), np.float32)
+    with blas_threads(1):
+        positions = points @ directions
+    side, mass = sides_of(network), sketch.mass
+    return cheapest_pairs(
+        links, side, points, mass, positions, merges, room, n_threads, surcharge
+    )

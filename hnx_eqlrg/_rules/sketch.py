@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._core.arrays import entry_rows
+from .._core.arrays import entry_rows, without_diagonal
 from .._core.coarsen import Partition
 from .._core.network import Network, components_of
 from .._linalg.heat_kernel import spanned_times
+from .._linalg.spectrum import symmetric_part
 from .._measures.reference import Reference
 from .._runtime.threads import blas_threads
 
@@ -26,23 +27,31 @@ _TOLERANCE = 3e-3
 
 
 class Sketch(NamedTuple):
-    """By row of a level."""
+    """The arrays have a row for each row of a level."""
 
     points: np.ndarray
     mass: np.ndarray
     # Links between parts were too weak for the sketch to see.
     parts: np.ndarray
+    # The slowest rates of level 0, and the level's weight that counts as 1 for them.
+    rates: np.ndarray
+    unit: float
 
     def merged(self, partition: Partition) -> "Sketch":
         """Each supernode at the mean of its members, by mass."""
-        parent = partition.parent
+        parent, namesake = partition
         mass = np.bincount(parent, self.mass)
         shares = (self.mass / mass[parent]).astype(self.points.dtype)
         means = sparse.csc_array((shares, parent, np.arange(len(parent) + 1)))
-        return Sketch(means @ self.points, mass, self.parts[partition.namesake])
+        unit = self.unit * (len(namesake) / len(parent))
+        return Sketch(means @ self.points, mass, self.parts[namesake], self.rates, unit)
 
-    def of_rows(self, rows: np.ndarray) -> "Sketch":
-        return Sketch(self.points[rows], self.mass[rows], self.parts[rows])
+    def of_rows(self, rows: np.ndarray, exponent: int) -> "Sketch":
+        """For a network of these rows, whose weights were multiplied by 2^exponent."""
+        points, mass, parts = self.points[rows], self.mass[rows], self.parts[rows]
+        with np.errstate(over="ignore"):
+            unit = float(np.ldexp(self.unit, exponent))
+        return Sketch(points, mass, parts, self.rates, unit)
 
     def covers(self, network: Network) -> bool:
         """Whether the sketch saw every link of a network with these rows."""
@@ -66,7 +75,11 @@ def sketch_of(reference: Reference) -> Sketch:
             )
             states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
     points = states / np.sqrt(network.mass)[:, None]
-    return Sketch(points.astype(np.float32), network.mass, components_of(network)[1])
+    parts = components_of(network)[1]
+    unit = without_diagonal(symmetric_part(reference.base).adjacency).data.max(
+        initial=0
+    )
+    return Sketch(points.astype(np.float32), network.mass, parts, rates, float(unit))
 
 
 def _amplitudes(rates: np.ndarray, slowest: np.ndarray) -> np.ndarray:

@@ -133,14 +133,15 @@ class _Scales:
         room = np.minimum(self._request.room - made, possible.sum(axis=0))
         unfinished = possible[:, room > 0].sum(axis=1) > 0
         active = unfinished[parts]
-        request = self._request.for_rows(fast.namesake)._replace(
+        exponent = -scales.exponent_of(self.speed)
+        request = self._request.for_rows(fast.namesake, exponent)._replace(
             merges=self._request.merges - int(made.sum()),
             room=(int(room[0]), int(room[1])),
             n_components=int(unfinished.sum()),
         )
         merging = merge_among(window, active, request, merge)
         with np.errstate(over="ignore"):
-            t_c = float(np.ldexp(merging.t_c, -scales.exponent_of(self.speed)))
+            t_c = float(np.ldexp(merging.t_c, exponent))
         return merging._replace(labels=merging.labels[fast.parent], t_c=t_c)
 
     def _window(self, network: Network, fast: Partition, width: float) -> Network:
