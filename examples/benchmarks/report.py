@@ -10,16 +10,13 @@ from pathlib import Path
 import numpy as np
 
 import hnx_eqlrg as eq
-from hnx_eqlrg.generators import ba_hypergraph, er_hypergraph
+from hnx_eqlrg.generators import ba_hypergraph
 
 # A network's maker, the flow's options, and the length of the names to give its nodes.
 CASES = {
     "BA": (ba_hypergraph, {}, 0),
     "BA, long names": (ba_hypergraph, {}, 200),
     "BA, one step": (ba_hypergraph, {"steps": 1}, 0),
-    "BA, four steps": (ba_hypergraph, {"steps": 4}, 0),
-    "BA, spectral": (ba_hypergraph, {"rule": "spectral"}, 0),
-    "ER": (er_hypergraph, {}, 0),
 }
 # The time of each move of the slider, with the drawing that it causes.
 SWEEP = """async () => {
