@@ -96,3 +96,23 @@ def test_threads_change_nothing_even_where_costs_are_equal():
     one, three = (merged(network, points, mass, 1500, n_threads=n) for n in (1, 3))
     assert len(one) > 1000
     assert one == three
+
+
+def test_busy_twins_meet_whatever_their_hubs_are_numbered():
+    # Of 800 hyperedges, only every eighth has more than one member.
+    incidence = np.zeros((21, 800))
+    incidence[20], incidence[:20, 2::8] = 1, 1
+    incidence[20, 2::8] = 0
+    network = eq.Network.from_incidence(incidence)
+    points, mass = random_points(821)
+    points[10:20] = points[:10]
+    found = merged(network, points, mass, 10, room=np.array([10, 0]))
+    assert found == {(k, k + 10) for k in range(10)}
+
+
+def test_some_pair_is_found_whatever_the_hubs_are_numbered():
+    incidence = np.zeros((21, 800))
+    incidence[20], incidence[:20, 2::8] = 1, 1 - np.eye(20, 100)
+    incidence[20, 2::8] = 0
+    network = eq.Network.from_incidence(incidence)
+    assert merged(network, *random_points(821), 10, room=np.array([10, 0]))

@@ -48,6 +48,29 @@ class Surcharge(NamedTuple):
     walks: np.ndarray
 
 
+class _Sweep(NamedTuple):
+    """An order in which the nodes visit hubs, and its turn among so many.
+
+    A sweep without turns finds the pairs that need no order.
+    """
+
+    order: np.ndarray
+    turn: int
+    turns: int
+
+
+class _Visits(NamedTuple):
+    """The links, and what one thread notes during a sweep."""
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    # The visitor's candidates, and by node the last visitor that met it.
+    candidates: np.ndarray
+    met_by: np.ndarray
+    # By hub, its last two visitors.
+    latest: np.ndarray
+
+
 def cheapest_pairs(
     links: sparse.csr_array,
     side: np.ndarray,
@@ -91,38 +114,31 @@ def cheapest_partners(
     partners, costs = np.full((size, _PARTNERS), -1), np.full((size, _PARTNERS), np.inf)
     if surcharge is not None:
         surcharge = surcharge._replace(walks=_in_blocks(surcharge.walks))
-    search = partial(
-        _search,
-        *(links.indptr, links.indices, links.data, side),
-        *(_in_blocks(points), mass, surcharge, partners, costs),
-    )
+    ranking = _in_blocks(points), mass, surcharge, partners, costs
     sweeps = _sweeps(links, nodes, positions)
 
-    def search_for(start: int, stop: int) -> None:
+    def search(start: int, stop: int) -> None:
         for sweep in sweeps:
-            marks = np.full((4, size), -1, np.int32)
-            search(*sweep, start, stop, marks[0], marks[1], marks[2:].reshape(size, 2))
+            marks = (np.full(shape, -1, np.int32) for shape in (size, size, (size, 2)))
+            visits = _Visits(links.indptr, links.indices, *marks)
+            _search(visits, sweep, start, stop, links.data, side, *ranking)
 
-    count = min(thread_count(n_threads), 1 + links.nnz // _LINKS_PER_THREAD)
-    bounds = [0, *(part[0] for part in np.array_split(nodes, count)[1:] if len(part))]
+    count = min(thread_count(n_threads), 1 + links.nnz // _LINKS_PER_THREAD, len(nodes))
+    starts = [int(part[0]) for part in np.array_split(nodes, count)]
     with Pool(count) as pool:
-        pool.run(*(partial(search_for, *ends) for ends in pairwise([*bounds, size])))
+        pool.run(*(partial(search, *ends) for ends in pairwise([*starts, size])))
     return partners, costs
 
 
 def _sweeps(
     links: sparse.csr_array, nodes: np.ndarray, positions: np.ndarray
-) -> list[tuple[np.ndarray, int, int]]:
-    """Orders in which to visit the nodes, each with its turn among so many.
-
-    The first has no turn, and is for the pairs that need no sorting.
-    """
-    sweeps = [(nodes, 0, 0)]
+) -> list[_Sweep]:
+    sweeps = [_Sweep(nodes, 0, 0)]
     if np.diff(links.indptr).max() > _FEW_NEIGHBOURS:
         for turn, along in enumerate(positions[nodes].T):
             order = nodes[np.argsort(along, kind="stable")]
-            sweeps.append((order, turn, positions.shape[1]))
-        sweeps.append((_twins_together(links, sweeps[1][0]), 0, 1))
+            sweeps.append(_Sweep(order, turn, positions.shape[1]))
+        sweeps.append(_Sweep(_twins_together(links, sweeps[1].order), 0, 1))
     return sweeps
 
 
@@ -149,8 +165,10 @@ def _in_blocks(points: np.ndarray) -> np.ndarray:
 
 @inner_kernel
 def _search(
-    indptr: np.ndarray,
-    indices: np.ndarray,
+    visits: _Visits,
+    sweep: _Sweep,
+    start: int,
+    stop: int,
     weight: np.ndarray,
     side: np.ndarray,
     points: np.ndarray,
@@ -158,66 +176,71 @@ def _search(
     surcharge: Surcharge | None,
     partners: np.ndarray,
     costs: np.ndarray,
-    order: np.ndarray,
-    turn: int,
-    turns: int,
-    start: int,
-    stop: int,
-    met_by: np.ndarray,
-    candidates: np.ndarray,
-    latest: np.ndarray,
 ) -> None:
-    """Offer each node from `start` to `stop` some that come before it in `order`.
+    """Offer each node from `start` to `stop` some that come before it in the sweep.
 
-    `latest` holds each hub's last two visitors. Every thread follows all visits, but
-    writes only to the lists of its own nodes.
+    Every thread follows all visits, but writes only to the lists of its own nodes.
     """
-    for a in order:
-        is_own, count = start <= a < stop, 0
-        first, last = indptr[a], indptr[a + 1]
+    for a in sweep.order:
+        is_own, linked = start <= a < stop, 0
+        first, last = visits.indptr[a], visits.indptr[a + 1]
         if is_own:
-            met_by[a] = a
-            for link in range(first, last):
-                b = indices[link]
-                met_by[b] = a
-                if not turns and b < a and side[a] == side[b]:
-                    candidates[count] = b
-                    count += 1
-        linked, stride = count, turns if last - first > _MANY_LINKS else 1
-        # Doubling keeps the hubs of a busier node among those of all others.
-        while turns and last - first > 2 * _MANY_LINKS * stride:
-            stride *= 2
-        for link in range(first, last):
-            hub = indices[link]
-            if turns and stride > 1 and hub % stride != turn:
-                continue
-            if indptr[hub + 1] - indptr[hub] > _FEW_NEIGHBOURS:
-                if not turns:
-                    continue
-                for place in range(2 * is_own):
-                    b = latest[hub, place]
-                    if b >= 0 and met_by[b] != a:
-                        met_by[b], candidates[count] = a, b
-                        count += 1
-                latest[hub, 0], latest[hub, 1] = a, latest[hub, 0]
-            elif is_own and not turns:
-                for far in range(indptr[hub], indptr[hub + 1]):
-                    b = indices[far]
-                    if b < a and met_by[b] != a:
-                        met_by[b], candidates[count] = a, b
-                        count += 1
+            visits.met_by[a] = a
+            for b in visits.indices[first:last]:
+                visits.met_by[b] = a
+                if not sweep.turns and b < a and side[a] == side[b]:
+                    visits.candidates[linked] = b
+                    linked += 1
+        if sweep.turns:
+            count = _visit_hubs(visits, sweep, a, is_own)
+        else:
+            count = _meet_nearby(visits, a, linked) if is_own else 0
         if count:
-            between = weight[first : first + linked]
-            _offer(
-                a,
-                candidates[:count],
-                between,
-                points,
-                mass,
-                surcharge,
-                partners[a],
-                costs[a],
-            )
+            found, between = visits.candidates[:count], weight[first : first + linked]
+            _offer(a, found, between, points, mass, surcharge, partners[a], costs[a])
+
+
+@inner_kernel
+def _meet_nearby(visits: _Visits, a: int, count: int) -> int:
+    """Add the earlier rows two links away, past nodes that are no hubs."""
+    indptr, indices = visits.indptr, visits.indices
+    for middle in indices[indptr[a] : indptr[a + 1]]:
+        first, last = indptr[middle], indptr[middle + 1]
+        if last - first > _FEW_NEIGHBOURS:
+            # Whichever hubs the other sweeps skip, some pair must be found.
+            last = first if count else first + 1
+        for b in indices[first:last]:
+            if b < a:
+                count = _meet(visits, a, b, count)
+    return count
+
+
+@inner_kernel
+def _visit_hubs(visits: _Visits, sweep: _Sweep, a: int, is_own: bool) -> int:
+    """Leave `a` at its hubs, and if it is our own, meet their last visitors."""
+    indptr, latest = visits.indptr, visits.latest
+    hubs = visits.indices[indptr[a] : indptr[a + 1]]
+    count, stride = 0, sweep.turns if len(hubs) > _MANY_LINKS else 1
+    # Doubling keeps the hubs of a busier node among those of all others.
+    while stride > 1 and len(hubs) > 2 * _MANY_LINKS * stride:
+        stride *= 2
+    for hub in hubs:
+        if stride > 1 and hub % stride != sweep.turn:
+            continue
+        if indptr[hub + 1] - indptr[hub] > _FEW_NEIGHBOURS:
+            for b in latest[hub]:
+                if is_own and b >= 0:
+                    count = _meet(visits, a, b, count)
+            latest[hub, 0], latest[hub, 1] = a, latest[hub, 0]
+    return count
+
+
+@inner_kernel
+def _meet(visits: _Visits, a: int, b: int, count: int) -> int:
+    if visits.met_by[b] == a:
+        return count
+    visits.met_by[b], visits.candidates[count] = a, b
+    return count + 1
 
 
 @inner_kernel
