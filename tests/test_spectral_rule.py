@@ -171,9 +171,15 @@ def test_costs_are_those_of_the_formula(monkeypatch, make, only_vertices, n_mode
     p, y = m / np.bincount(side, m)[side], found.surcharge.walks
     y = y / np.linalg.norm(y, axis=1, keepdims=True)
     fading = (1 + network.is_hypergraph) * rates.mean() * m.sum() / weights.sum()
-    price = np.clip(1000 * fading**2, 10, 100)
+    n = 1 / (p[side == 0] ** 2).sum()
+    price = np.clip(min(1000 * fading**2, n**2 / 4), 10, 100)
     expected = rise + p[i] * p[j] * (1 + price * ((y[i] - y[j]) ** 2).sum(axis=1))
     np.testing.assert_allclose(costs[partners >= 0], expected, rtol=1e-5)
+
+
+def test_walks_do_not_outbid_a_mode_among_few_nodes():
+    prices = [embedding._walk_price(0.5, np.full(n, 1 / n)) for n in (4, 10, 50)]
+    assert prices == pytest.approx([10, 25, 100])
 
 
 def test_walks_take_four_lazy_hops():

@@ -55,14 +55,16 @@ def embed(
         laziness = 0 if network.is_hypergraph else tuning.LAZINESS
         walks = _walks(network, volume, laziness, rng, n_threads)
     fading = (1 + network.is_hypergraph) * rates.mean() * mass.sum() / volume.sum()
-    walks = (math.sqrt(_walk_price(fading)) * walks).astype(np.float32)
+    share = mass / np.bincount(side, mass)[side]
+    price = _walk_price(fading, share[side == 0])
+    walks = (math.sqrt(price) * walks).astype(np.float32)
     directions = rng.standard_normal((len(rates), tuning.MODE_DIRECTIONS))
     return Embedding(
         network.adjacency,
         modes,
         rates.mean() * mass,
         np.hstack([modes @ directions, walks[:, : tuning.WALK_DIRECTIONS]]),
-        Surcharge(network.connectivity, mass / np.bincount(side, mass)[side], walks),
+        Surcharge(network.connectivity, share, walks),
         unit * float(rates[0]),
     )
 
@@ -115,10 +117,13 @@ def _walks(
     return values / lengths
 
 
-def _walk_price(fading: float) -> float:
-    """By the part of a slow mode that is lost in a hop."""
+def _walk_price(fading: float, shares: np.ndarray) -> float:
+    """By the part of a slow mode that is lost in a hop, and the vertices' shares."""
     least, most = tuning.WALK_PRICES
-    return min(least * max(fading / tuning.SMOOTH_MODES, 1) ** 2, most)
+    wanted = least * (fading / tuning.SMOOTH_MODES) ** 2
+    # Unlike walks are √2 apart, and the loss of a whole mode costs about 1.
+    affordable = tuning.DEAREST_WALKS / (2 * (shares @ shares) ** 2)
+    return max(least, min(wanted, affordable, most))
 
 
 def _lengths(rows: np.ndarray) -> np.ndarray:

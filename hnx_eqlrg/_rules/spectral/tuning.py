@@ -27,6 +27,8 @@ WALK_PRICES = 10.0, 100.0
 # The price rises where a hop takes more than this part of a slow mode. Such modes vary
 # within a community, and would split it rather than keep apart two that they miss.
 SMOOTH_MODES = 0.1
+# It rises only until it adds this much to a merge of two typical nodes.
+DEAREST_WALKS = 0.5
 
 # A hub's neighbours are sorted along this many random directions among the modes and
 # among the walks. More find slightly cheaper pairs, in proportionally more time.

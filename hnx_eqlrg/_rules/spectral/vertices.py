@@ -68,7 +68,7 @@ class VertexGraph:
 
 def _staying(network: Network) -> np.ndarray:
     """A mask of the vertices, and of at most as many hyperedges that are slow."""
-    split = vertex_count(network)
-    rates = network.connectivity / network.mass
-    typical = np.partition(rates[split:], split - 1)[split - 1]
-    return (sides_of(network) == 0) | (rates < tuning.SLOW_HYPEREDGE * typical)
+    rates, is_vertex = network.connectivity / network.mass, sides_of(network) == 0
+    place = np.count_nonzero(is_vertex) - 1
+    typical = np.partition(rates[~is_vertex], place)[place]
+    return is_vertex | (rates < tuning.SLOW_HYPEREDGE * typical)
