@@ -11,7 +11,7 @@ is timed in a fresh process, after a warm-up that loads the compiled kernels.
 import argparse
 import sys
 
-from benchmarks import models, real
+from benchmarks import heat, models, real
 from benchmarks.accuracy import accuracy
 from benchmarks.reading import reading
 from benchmarks.report import report
@@ -21,6 +21,9 @@ NEED_DATA = [
     real.spectral_real_speed,
     real.spectral_error,
     real.spectral_groups,
+    real.spectral_many_links,
+    heat.heat_error,
+    heat.heat_speed,
 ]
 SECTIONS = [
     *NEED_DATA,

@@ -79,7 +79,7 @@ def test_it_comes_near_the_floor_where_sums_do_not():
 @pytest.mark.parametrize(
     "net",
     [
-        nx.grid_2d_graph(20, 20, periodic=True),
+        nx.grid_2d_graph(24, 24),
         nx.balanced_tree(3, 5),
         nx.ring_of_cliques(24, 12),
         nx.disjoint_union(nx.cycle_graph(200), nx.cycle_graph(201)),
@@ -180,10 +180,12 @@ def test_a_fit_that_does_not_help_is_dropped_and_that_is_said(monkeypatch, caplo
     assert caplog.text.count("keeps its summed weights") == 1
 
 
-def test_rates_that_cannot_be_kept_are_said(caplog):
-    level = eq.rg_flow(nx.cycle_graph(60), rule="heat", scheme="fitted", n_nodes=8)[-1]
-    assert rates(level)[-1] < 0.9 * (2 - 2 * np.cos(8 * np.pi / 60))
-    assert "lower n_modes" in caplog.text or "summed weights" in caplog.text
+def test_rates_that_would_spoil_diffusion_are_given_up_and_that_is_said(caplog):
+    torus = nx.grid_2d_graph(20, 20, periodic=True)
+    flow = eq.rg_flow(torus, rule="heat", scheme="fitted", n_nodes=120)
+    worst = abs(rates(flow[-1]) / rates(flow[0]) - 1).max()
+    assert worst > 0.01
+    assert f"up to {worst:.1%} off" in caplog.text
 
 
 @pytest.mark.parametrize("options", [{}, {"keep_direction": True}])

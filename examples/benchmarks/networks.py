@@ -24,6 +24,18 @@ _PATHS = (
     "bunny.mtx",
 )
 _WEIGHTED = ("airfoil", "minnesota", "bunny")
+# By name, the path and the options of `read` for those that only some sections use.
+_FURTHER = {
+    "road-luxembourg-osm": ("networks/road-luxembourg-osm.mtx.gz", {}),
+    "out.asoiaf": ("formats/out.asoiaf", {}),
+    "out.moreno_crime_crime": ("formats/out.moreno_crime_crime", {}),
+    "CA-GrQc": ("formats/CA-GrQc.txt", {}),
+    "diseasome": ("formats/diseasome.json", {}),
+    "email-Eu-core": (
+        "labelled/email-Eu-core.txt",
+        {"format": "edges", "ignore_direction": True},
+    ),
+}
 
 NAMES = tuple(Path(path).stem for path in _PATHS)
 
@@ -33,6 +45,13 @@ def load(name, folder):
 
     `folder` holds the public data, with these in its folder `networks`.
     """
+    if name == "drug-classes":
+        drugs = eq.datasets.load_drug_classes(folder, unique=True, as_network=True)
+        return eq.largest_component(drugs)
+    if name in _FURTHER:
+        path, options = _FURTHER[name]
+        network = eq.read(Path(folder) / path, as_network=True, **options)
+        return eq.largest_component(network)
     path = Path(folder) / "networks" / _PATHS[NAMES.index(name)]
     network = eq.read(path, as_network=True)
     if name not in _WEIGHTED:

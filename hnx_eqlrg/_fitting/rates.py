@@ -22,23 +22,22 @@ class Weights(NamedTuple):
     # The slowest rates, the spare ones included, and their modes' densities.
     rates: np.ndarray
     modes: np.ndarray
-    # The logarithm of each rate over the nearest value that it should have.
+    # The logarithm of each rate over the nearest value that is close enough.
     gaps: np.ndarray
-
-    @property
-    def rate_error(self) -> float:
-        return float(np.expm1(abs(self.gaps).max()))
+    # The largest relative error of those that are not spare.
+    rate_error: float
 
 
 def on_original_clock(links: Links, change: np.ndarray, goal: np.ndarray) -> Weights:
     """All weights scaled alike, so that the slowest rate is `goal[0]`."""
     rates, modes = links.modes(change, len(goal) + tuning.SPARE_MODES)
     factor = goal[0] / rates[0]
-    rates = factor * rates
-    wanted = np.maximum(rates, goal[-1])
-    wanted[: len(goal)] = goal[: len(rates)]
-    gaps = np.log(rates / wanted)
-    return Weights(change + np.log(factor), rates, modes, gaps)
+    rates, goal = factor * rates, goal[: len(rates)]
+    errors, spare = rates[: len(goal)] / goal - 1, rates[len(goal) :]
+    allowed = goal * (1 + np.clip(errors, -tuning.RATE_AIM, tuning.RATE_AIM))
+    allowed = np.append(allowed, np.maximum(spare, (1 - tuning.RATE_AIM) * goal[-1]))
+    gaps = np.log(rates / allowed)
+    return Weights(change + np.log(factor), rates, modes, gaps, abs(errors).max())
 
 
 def with_original_rates(

@@ -20,8 +20,9 @@ FIRST_MOVE = 0.05
 MOST_CHANGE = 6.0
 CHANGE_PRICE = 1e-3
 
-# The slowest rates are matched to this relative error, in at most so many moves.
-RATE_TOLERANCE = 2e-3
+# The slowest rates are moved towards the first of these relative errors, until they are
+# within the second. Exact rates would double the diffusion error of a ring.
+RATE_AIM, RATE_TOLERANCE = 5e-3, 8e-3
 RATE_MOVES = 20
 # If that raises the error by this factor, diffusion is fitted again with them held,
 # up to so many times. They are held to first order only, so moves get a higher price.

@@ -11,11 +11,10 @@ from .._core.network import Network, sides_of
 from .._errors import AccuracyError
 from .._linalg.heat_kernel import UNIT_FREE_BITS
 from .._linalg.spectrum import symmetric_part
-from .._measures.reference import Reference
 from .._options import StepOptions
 from .._runtime.threads import blas_threads
 from .contract import Merging, Request, paced
-from .sketch import Sketch, sketch_of
+from .sketch import Sketch, fresh_sketch
 
 # Each hub's neighbours are sorted along this many random directions in the sketch.
 _DIRECTIONS = 4
@@ -28,9 +27,9 @@ _SHORT_CIRCUIT = 0.04
 def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     """Merge the pairs that lose the least heat, by Ward's criterion."""
     network, sketch = symmetric_part(network), request.sketch
-    if sketch is None or not sketch.covers(network):
-        reference = Reference(network, options["n_modes"], options["n_threads"])
-        sketch = sketch_of(reference)
+    assert sketch is not None
+    if not sketch.covers(network):
+        sketch = fresh_sketch(network, options["n_modes"], options["n_threads"])
     # Merging slows no mode, so level 0's slowest rate is a bound for this network.
     slowest = sketch.rates[0] * sketch.unit * sketch.mass[0] / network.mass[0]
     merges, room = paced(network, request, options)

@@ -8,10 +8,10 @@ from scipy import sparse
 from .._core.arrays import entry_rows, without_diagonal
 from .._core.coarsen import Partition
 from .._core.network import Network, components_of
-from .._linalg.heat_kernel import spanned_times
+from .._linalg.heat_kernel import HeatKernel, spanned_times, unit_free
 from .._linalg.spectrum import symmetric_part
 from .._measures.reference import Reference
-from .._runtime.threads import blas_threads
+from .._runtime.threads import blas_threads, thread_count
 
 # Random states stand for all but the slowest modes. Twice as many gain about 1%.
 _PROBES = 32
@@ -61,25 +61,30 @@ class Sketch(NamedTuple):
         return bool((self.parts[entry_rows(links)] == self.parts[links.indices]).all())
 
 
+@blas_threads(1)
 def sketch_of(reference: Reference) -> Sketch:
     """The diffusion map of level 0, summed over the times that its slow modes span."""
-    with blas_threads(1):
-        kernel = reference.kernel
-        network, rates = kernel.network, kernel.rates
-        states = np.zeros((network.n_nodes, 1))
-        if rates.size:
-            # The seed is fixed: it is part of the rule, not the user's randomness.
-            probes = kernel.decaying(kernel.probes(_PROBES, np.random.default_rng(0)))
-            rest = kernel.smoothed(
-                probes, _SHIFT * rates[-1], _terms(rates), _TOLERANCE
-            )
-            states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
-    points = states / np.sqrt(network.mass)[:, None]
-    parts = components_of(network)[1]
-    unit = without_diagonal(symmetric_part(reference.base).adjacency).data.max(
-        initial=0
-    )
-    return Sketch(points.astype(np.float32), network.mass, parts, rates, float(unit))
+    return _sketch(reference.kernel, symmetric_part(reference.base))
+
+
+@blas_threads(1)
+def fresh_sketch(network: Network, n_modes: int, n_threads: int | None) -> Sketch:
+    """That of an undirected network as it is, with even its weakest links."""
+    kernel = HeatKernel(unit_free(network), n_modes, thread_count(n_threads))
+    return _sketch(kernel, network)
+
+
+def _sketch(kernel: HeatKernel, original: Network) -> Sketch:
+    network, rates = kernel.network, kernel.rates
+    states = np.zeros((network.n_nodes, 1))
+    if rates.size:
+        # The seed is fixed: it is part of the rule, not the user's randomness.
+        probes = kernel.decaying(kernel.probes(_PROBES, np.random.default_rng(0)))
+        rest = kernel.smoothed(probes, _SHIFT * rates[-1], _terms(rates), _TOLERANCE)
+        states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
+    points = (states / np.sqrt(network.mass)[:, None]).astype(np.float32)
+    unit = float(without_diagonal(original.adjacency).data.max(initial=0))
+    return Sketch(points, network.mass, components_of(network)[1], rates, unit)
 
 
 def _amplitudes(rates: np.ndarray, slowest: np.ndarray) -> np.ndarray:
