@@ -12,21 +12,10 @@ from ..._core.coarsen import coarsen, partition_of
 from ..._core.network import Network, replaced, sides_of, vertex_count
 from ..._errors import AccuracyError
 from ..._linalg.spectrum import symmetric_part
-from ..._options import RuleOptions, StepOptions, changed
+from ..._options import StepOptions
 from ..._runtime.threads import blas_threads
-from ..contract import Merging, Request, full_step, has_side_target
+from ..contract import Merging, Request, paced
 from . import tuning
-
-_FOR_THE_PROPAGATOR = ("kappa", "engine", "tol")
-
-
-def check(options: StepOptions) -> None:
-    for name in changed(RuleOptions, options):
-        if name in _FOR_THE_PROPAGATOR:
-            raise ValueError(
-                f"{name} belongs to the propagator rule, and has no meaning with "
-                "rule='spectral'. Omit it."
-            )
 
 
 def merge(network: Network, request: Request, options: StepOptions) -> Merging:
@@ -34,16 +23,9 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     from ..pairs import cheapest_pairs
     from .embedding import embed
 
-    merges, room = request.merges, np.array(request.room)
-    n_threads = options["n_threads"]
-    if has_side_target(options):
-        # Or the side whose merges are cheaper would reach its target first, and alone.
-        sizes = np.bincount(sides_of(network), minlength=2).tolist()
-        room = np.minimum(room, [full_step(size, options["f"]) for size in sizes])
-        merges = int(room.sum())
+    (merges, room), n_threads = paced(network, request, options), options["n_threads"]
     network, labels = _neighbours_together(symmetric_part(network))
-    affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
-    per_round = math.ceil(merges / min(max(affordable, 1), tuning.MOST_ROUNDS))
+    per_round = math.ceil(merges / _rounds(network, room[1] == 0))
     slowest = math.inf
     # Threads of BLAS would change the rounding, and gain little on such thin matrices.
     with blas_threads(1):
@@ -71,6 +53,14 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
             partition = partition_of(network, groups)
             labels = partition.parent[labels]
             network = coarsen(network, partition, "equilibrium")
+
+
+def _rounds(network: Network, only_vertices: bool) -> int:
+    n_vertices, n_hyperedges = np.bincount(sides_of(network), minlength=2)
+    if only_vertices and n_hyperedges >= tuning.DENSE_CORE * n_vertices:
+        return 1
+    affordable = tuning.LINKS_PER_STEP // network.adjacency.nnz
+    return min(max(affordable, 1), tuning.MOST_ROUNDS)
 
 
 def _neighbours_together(network: Network) -> tuple[Network, np.ndarray]:

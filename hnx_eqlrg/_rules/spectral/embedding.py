@@ -9,13 +9,12 @@ from scipy import sparse
 from ..._core.arrays import entry_rows, rounded, without_diagonal
 from ..._core.network import Network, replaced, sides_of
 from ..._linalg.blocks import Slabs, aligned_zeros, outflow
+from ..._linalg.heat_kernel import UNIT_FREE_BITS
 from ..._linalg.spectrum import slow_modes
 from ..pairs import Surcharge
 from . import tuning
 from .vertices import VertexGraph, is_worth_eliminating
 
-# Of a weight or mass: few enough that the rounding of its unit hardly ever shows.
-_BITS = 23
 # A walk that ends this close to equilibrium has no direction.
 _ROUNDING = 1e-10
 
@@ -138,10 +137,10 @@ def _without_ties(network: Network, rng: np.random.Generator) -> Network:
     """
     links = network.adjacency.copy()
     for_links, for_masses = rng.uniform(-1, 1, (2, network.n_nodes))
-    links.data = rounded(links.data / links.data.max(), _BITS) * (
+    links.data = rounded(links.data / links.data.max(), UNIT_FREE_BITS) * (
         1 + tuning.JITTER * (for_links[entry_rows(links)] * for_links[links.indices])
     )
-    mass = rounded(network.mass, _BITS) * (1 + tuning.JITTER * for_masses)
+    mass = rounded(network.mass, UNIT_FREE_BITS) * (1 + tuning.JITTER * for_masses)
     return replaced(network, adjacency=links, mass=mass)
 
 

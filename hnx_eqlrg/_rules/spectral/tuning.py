@@ -12,6 +12,9 @@ MODE_TOLERANCE = 1e-3
 # about 5% below that of one, so a level takes as many as fit within this many links.
 MOST_ROUNDS = 3
 LINKS_PER_STEP = 75_000
+# Vertices with this many hyperedges each take one round, so that merging repeated
+# hyperedges saves time rather than buying rounds.
+DENSE_CORE = 10
 
 # Random walks of this many hops tell communities apart where no slow mode does. Longer
 # ones are less noisy, but blur small communities. More of them only cost time.
