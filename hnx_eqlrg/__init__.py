@@ -1,9 +1,39 @@
-"""Equilibrium-preserving Laplacian renormalization of hypergraphs and graphs."""
+"""Equilibrium-preserving Laplacian renormalization of hypergraphs and graphs.
+
+The library merges nodes into supernodes while keeping how things diffuse. `read` opens
+a file, such as a CSV table, and `rg_flow` coarsens it for one of three jobs::
+
+    import hnx_eqlrg as eq
+
+    net = eq.read("links.csv")
+    flow = eq.rg_flow(net)                                # study a change of scale
+    flow = eq.rg_flow(net, rule="spectral", n_nodes=30)   # see who belongs together
+    flow = eq.rg_flow(net, rule="heat", scheme="fitted", max_error=0.1)  # compute
+
+``flow.summary()`` describes the levels, ``flow[-1].supernodes()`` lists the groups, and
+``flow[-1].network`` is the coarse network. ``help(eq.rg_flow)`` says more.
+
+References
+----------
+Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+arXiv:2507.04977.
+"""
+
+import contextlib as _contextlib
+import importlib as _importlib
+import pathlib as _pathlib
 
 import lazy_loader as _lazy_loader
 
 __version__ = "0.1.0"
 
-# The public names are listed in __init__.pyi. They load on first use, so that
-# `hnx-eqlrg --help` does not wait for SciPy.
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+# Public names load on first use, so that `hnx-eqlrg --help` does not wait for SciPy.
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(
+    __name__, str(_pathlib.Path(__file__).with_name("_exports.pyi"))
+)
+
+# These cannot be imported once the main thread has ended, and our dependencies, which
+# load on demand, need them.
+with _contextlib.suppress(RuntimeError):
+    _importlib.import_module("concurrent.futures.process")
+    _importlib.import_module("concurrent.futures.thread")

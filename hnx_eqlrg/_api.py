@@ -43,16 +43,18 @@ if TYPE_CHECKING:
 def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     """Renormalize step by step, and keep every level.
 
-    By the paper's rule, a step finds the time ``t_c`` at which the entropy of diffusion
-    has fallen to ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of
-    hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)``, and joins them
-    from the top until ``floor((1 - f) N)`` supernodes remain. With ``rule="spectral"``
-    it joins those that least raise the `n_modes` slowest eigenvalues instead, and with
-    ``rule="heat"`` those whose diffusion is most alike; both are our additions.
+    Each step merges nodes into supernodes. Choose the rule by the job:
 
-    The result is reproducible. Components never merge unless you pool them, and the
-    input is never changed. If the last level is one giant supernode and crumbs, or if
-    `max_error` allows no step, the logger ``hnx_eqlrg`` says so and names a way out.
+    - **To study a change of scale**, keep the default, which is the paper's rule. Then
+      follow :func:`structure` and :func:`thermodynamics` along the flow.
+    - **To see who belongs together**, pass ``rule="spectral"`` and a size, such as
+      ``n_vertices=30`` or a graph's ``n_nodes=30``. Then read
+      ``flow[-1].supernodes()``, or open a :func:`report`.
+    - **To compute on a small stand-in**, pass ``rule="heat", scheme="fitted"`` and a
+      size or ``max_error=0.1``. Then work on ``flow[-1].network``, and carry the answer
+      back with :meth:`Level.expand` or :meth:`Level.lift`.
+
+    For a file, such as a CSV table, call :func:`read` first.
 
     Parameters
     ----------
@@ -80,16 +82,48 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     fidelity : How well each level keeps the slowest modes.
     diffusion_error : How well it keeps diffusion.
 
+    Notes
+    -----
+    By the paper's rule, a step finds the time ``t_c`` at which the entropy of diffusion
+    has fallen to ``ln((1 - kappa * f) N)``. It ranks pairs of vertices and pairs of
+    hyperedges by ``ρ_ij ρ_ji / (ρ_ii ρ_jj)``, where ``ρ = exp(-L t_c)`` (Eq. 9), and
+    joins them from the top until ``floor((1 - f) N)`` supernodes remain. Weights then
+    add up as in :func:`coarse_grain` (Eq. 7).
+
+    The other rules and the fitted weights are our additions. The spectral rule joins
+    the pairs that least raise the `n_modes` slowest eigenvalues, and the heat rule
+    those whose diffusion is most alike.
+
+    The result is reproducible. Components never merge unless you pool them, and the
+    input is never changed. If the last level is one giant supernode and crumbs, or if
+    `max_error` allows no step, the logger ``hnx_eqlrg`` says so and names a way out.
+
     References
     ----------
-    {paper}
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
+    Follow a change of scale:
+
     >>> import hnx_eqlrg as eq, networkx as nx
     >>> flow = eq.rg_flow(nx.karate_club_graph(), steps=3)
     >>> [level.n_nodes for level in flow]
     [34, 30, 27, 24]
+
+    See who belongs together:
+
+    >>> cliques = nx.ring_of_cliques(4, 10)
+    >>> flow = eq.rg_flow(cliques, rule="spectral", n_nodes=4)
+    >>> flow[-1].supernodes()["size"].tolist()
+    [10, 10, 10, 10]
+
+    Compute on a stand-in, and carry the answer back:
+
+    >>> level = eq.rg_flow(cliques, rule="heat", scheme="fitted", n_nodes=8)[-1]
+    >>> len(level.expand(nx.pagerank(level.network), split="degree"))
+    40
     """
     step_options = selected(StepOptions, options)
     check_together(step_options)
@@ -144,7 +178,15 @@ def renormalize(net: NetworkLike, **options: Unpack[FlowOptions]) -> Any:
     """Return a smaller network on which diffusion behaves the same at late times.
 
     This is the last level of :func:`rg_flow`, but without a stopping rule it takes just
-    one step.
+    one step. Choose the rule by the job:
+
+    - **To study a change of scale**, keep the default, which is the paper's rule.
+    - **To see who belongs together**, pass ``rule="spectral"`` and a size, such as
+      ``n_vertices=30`` or a graph's ``n_nodes=30``.
+    - **To compute on a small stand-in**, pass ``rule="heat", scheme="fitted"`` and a
+      size or ``max_error=0.1``.
+
+    For a file, such as a CSV table, call :func:`read` first.
 
     Parameters
     ----------
@@ -164,8 +206,20 @@ def renormalize(net: NetworkLike, **options: Unpack[FlowOptions]) -> Any:
 
     See Also
     --------
-    rg_flow : Every level, with tables of the groups.
+    rg_flow : Every level, with tables of the groups and a way back to the original.
     coarse_grain : Merge groups that you choose.
+
+    Notes
+    -----
+    The default ranks pairs by Eq. 9 of the paper and adds up weights by Eq. 7. The
+    spectral and heat rules and the fitted weights are our additions; :func:`rg_flow`
+    describes them. The heat rule and the fit look at the network that they are given,
+    so with them two calls need not equal one call with two steps.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -241,6 +295,15 @@ def find_supernodes(net: NetworkLike, **options: Unpack[StepOptions]) -> Superno
     coarse_grain : Merge the groups, as they are or edited.
     Level.membership : The groups of any level, as a Series.
 
+    Notes
+    -----
+    The default rule ranks pairs by Eq. 9 of the paper; :func:`rg_flow` describes it.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
@@ -265,7 +328,7 @@ def coarse_grain(
     """Merge the given groups: ``A' = (N'/N) PᵀAP`` and ``m' = (N'/N) Pᵀm``.
 
     ``P`` has a row for each of the ``N`` nodes, with a 1 in the column of its group.
-    ``A`` holds the weights and ``m`` the masses.
+    ``A`` holds the weights (Eq. 7) and ``m`` the masses.
 
     Parameters
     ----------
@@ -289,7 +352,8 @@ def coarse_grain(
 
     References
     ----------
-    {paper}
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -309,6 +373,8 @@ def custom_flow(
 ) -> Flow:
     """A flow whose groups you choose, for the same analysis as :func:`rg_flow`'s.
 
+    Each step merges its groups as :func:`coarse_grain` does (Eq. 7).
+
     Parameters
     ----------
     net : hypergraph, graph, table, matrix or Network
@@ -327,6 +393,11 @@ def custom_flow(
     --------
     coarse_grain : One partition, and only its network.
     compare : Your groups beside those of a rule.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -387,7 +458,8 @@ def laplacian(
 
     References
     ----------
-    {paper}
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -406,9 +478,19 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
 
     Vertices and hyperedges both count, and a tie goes to the first id. For a
     directed graph it is the largest strongly connected component, or with
-    `keep_direction` the largest weakly connected one. The parameters are
-    those of :func:`as_network`. A NetworkX graph keeps all its attributes; any
-    other result has the weights that `weight` selects.
+    `keep_direction` the largest weakly connected one.
+
+    Parameters
+    ----------
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
+    {options}
+
+    Returns
+    -------
+    Hypergraph, Graph, DiGraph or Network
+        A NetworkX graph keeps all its attributes. Any other result has the weights that
+        `weight` selects.
 
     See Also
     --------
@@ -423,7 +505,8 @@ def largest_component(net: NetworkLike, **options: Unpack[InputOptions]) -> Any:
     network = as_network(net, **options)
     check_not_empty(network)
     _, components = components_of(diffusing(network))
-    keep = components == components[np.argmax(np.bincount(components)[components])]
+    size_by_row = np.bincount(components)[components]
+    keep = components == components[np.argmax(size_by_row)]
     origin = Origin.of(net, options)
     is_unchanged = set(changed(InputOptions, options)) <= {"weight", "bipartite"}
     if origin.library == "networkx" and is_unchanged:

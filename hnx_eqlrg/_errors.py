@@ -20,6 +20,18 @@ class AccuracyError(RuntimeError):
     ----------
     flow : Flow or None
         If a step of a flow failed, the levels that were finished before it.
+
+    See Also
+    --------
+    rg_flow : Its `tol` and `engine` set the accuracy and the method.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> try:
+    ...     flow = eq.rg_flow(nx.path_graph(9))
+    ... except eq.AccuracyError as error:
+    ...     flow = error.flow  # Keep the levels that were finished.
     """
 
     flow: Any = None

@@ -22,7 +22,7 @@ from ._io.parsing.streams import MAX_BYTES
 from ._level import Level as Level
 from ._level import NodeValues as NodeValues
 from ._measures.reference import Reference
-from ._options import ModeOptions, selected
+from ._options import ModeOptions, SideName, selected
 
 # The share of the vertices in one supernode that earns a hint, and the share of the
 # nodes that must still be left then.
@@ -61,8 +61,9 @@ class Flow(Sequence[Level]):
     ) -> None:
         n_modes = selected(ModeOptions, parameters)["n_modes"]
         reference = reference or Reference(hierarchy.base, n_modes, None)
-        self._weights = weights = LevelWeights(hierarchy, reference, progress)
+        weights = LevelWeights(hierarchy, reference, progress)
         weights.fitted.update(fitted or {})
+        self._weights = weights
         self._hierarchy = hierarchy
         self._parameters = parameters
         aggregate = parameters["aggregate"]
@@ -142,9 +143,9 @@ class Flow(Sequence[Level]):
         for level in self:
             network = level._arrays
             row: dict[str, float] = {"n_nodes": network.n_nodes}
-            if (split := vertex_count(network)) is not None:
-                row["n_vertices"] = split
-                row["n_hyperedges"] = network.n_nodes - split
+            if (n_vertices := vertex_count(network)) is not None:
+                row["n_vertices"] = n_vertices
+                row["n_hyperedges"] = network.n_nodes - n_vertices
             row["n_links"] = len(links_of(level._shown)[0])
             row["mean_connectivity"] = (
                 np.nan if level._is_fitted else network.connectivity.mean()
@@ -196,7 +197,7 @@ class Flow(Sequence[Level]):
             copy=False,
         )
 
-    def linkage(self, kind: str | None = None) -> np.ndarray:
+    def linkage(self, kind: SideName | None = None) -> np.ndarray:
         """The merges of one side, as a SciPy linkage matrix.
 
         A height is the index of the level at which the merge first shows, so that
@@ -213,6 +214,11 @@ class Flow(Sequence[Level]):
         -------
         ndarray, shape (n - 1, 4)
             The observations are the side's ``n`` rows of ``flow[0].nodes``, in order.
+
+        See Also
+        --------
+        membership : The groups of every level, as a table.
+        hnx_eqlrg.plot.dendrogram : Draw the tree.
 
         Examples
         --------
@@ -232,10 +238,25 @@ class Flow(Sequence[Level]):
         It keeps ids and properties with their types; one that it cannot keep raises
         ``TypeError``. Weights that have been fitted are saved too.
 
+        Parameters
+        ----------
+        path : path
+            The file to write. Any name will do.
+
         See Also
         --------
         load_flow : Open the file again.
         write : One network, in a format that other programs read.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "path.flow")
+        ...     eq.rg_flow(nx.path_graph(5), steps=2).save(path)
+        ...     len(eq.load_flow(path))
+        3
         """
         flowfile.save(Path(path), self._weights, self[0]._origin, self._parameters)
 
@@ -258,10 +279,10 @@ class Flow(Sequence[Level]):
 
     def __repr__(self) -> str:
         rule = self._parameters.get("rule", "propagator")
+        other_rule = "" if rule == "propagator" else f", {rule} rule"
         text = (
             f"<Flow: {len(self)} levels from {self[0].n_nodes:,} to "
-            f"{self[-1].n_nodes:,} nodes, {self._hierarchy.scheme} scheme"
-            + (">" if rule == "propagator" else f", {rule} rule>")
+            f"{self[-1].n_nodes:,} nodes, {self._hierarchy.scheme} scheme{other_rule}>"
         )
         return f"{text}\n{hint}" if (hint := self._hint()) else text
 

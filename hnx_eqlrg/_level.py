@@ -33,7 +33,7 @@ from ._display.supernodes import supernode_table
 from ._errors import check_choice
 from ._fitting import LevelWeights
 from ._linalg import spectrum
-from ._options import Aggregate
+from ._options import Aggregate, SideName
 
 # Values on nodes: an array in the order of the rows, or a dict or Series by id.
 NodeValues = ArrayLike | Mapping[Any, float]
@@ -53,7 +53,8 @@ class Level:
 
     References
     ----------
-    {paper}
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -135,7 +136,7 @@ class Level:
 
     @property
     def adjacency(self) -> sparse.csr_array:
-        """The weights ``A`` (Eq. 7), shape (N, N).
+        """The weights ``A`` (Eq. 7 of arXiv:2507.04977), shape (N, N).
 
         With ``keep_direction`` they are those of diffusion, and `network` has the arcs.
         """
@@ -143,7 +144,7 @@ class Level:
 
     @property
     def laplacian(self) -> sparse.csr_array:
-        """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8), shape (N, N)."""
+        """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8 of arXiv:2507.04977)."""
         return self._presented.laplacian
 
     @property
@@ -161,7 +162,10 @@ class Level:
 
     @property
     def cut(self) -> float:
-        """The ratio (Eq. 9) of the last join made at `t_c`, or NaN without one."""
+        """The ratio of the last join made at `t_c`, or NaN without one.
+
+        The ratio is ``ρ_ij ρ_ji / (ρ_ii ρ_jj)`` (Eq. 9 of arXiv:2507.04977).
+        """
         return self._step.cut if self._step else math.nan
 
     @property
@@ -208,13 +212,14 @@ class Level:
 
     @property
     def time_scale(self) -> float:
-        """Original time is `time_scale` times this level's own time (Eq. 6).
+        """Original time is `time_scale` times this level's own time.
 
-        With fitted weights it is 1.
+        It is this level's `lambda_2` over level 0's (Eq. 6 of arXiv:2507.04977), and 1
+        with fitted weights.
         """
         return 1.0 if self._first is None else self.lambda_2 / self._first.lambda_2
 
-    def membership(self, kind: str | None = None) -> pd.Series:
+    def membership(self, kind: SideName | None = None) -> pd.Series:
         """The supernode of each original node of one side.
 
         Parameters
@@ -248,7 +253,7 @@ class Level:
 
     def supernodes(
         self,
-        kind: str | None = None,
+        kind: SideName | None = None,
         label: Property | None = None,
         by: Property | None = None,
     ) -> pd.DataFrame:
@@ -293,7 +298,7 @@ class Level:
         values: ArrayLike | Mapping[Any, Any] | pd.Series,
         split: Literal["equally", "degree"] | None = None,
         *,
-        kind: str | None = None,
+        kind: SideName | None = None,
     ) -> pd.Series:
         """Carry values from the supernodes to the original nodes.
 
@@ -356,7 +361,8 @@ class Level:
 
         References
         ----------
-        {paper}
+        Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+        arXiv:2507.04977.
 
         Examples
         --------
@@ -370,8 +376,8 @@ class Level:
     def lift(self, x: NodeValues) -> np.ndarray:
         """Carry a state from this level to level 0, so that `restrict` undoes it.
 
-        Member ``i`` gets ``sqrt(m_i / m)`` times its supernode's value, or in the
-        binary scheme the value itself. To copy labels or scores to the members
+        Member ``i`` gets ``sqrt(m_i / m)`` times its supernode's value (Eq. 4), or in
+        the binary scheme the value itself. To copy labels or scores to the members
         unscaled, use `expand`.
 
         Parameters
@@ -387,6 +393,11 @@ class Level:
         --------
         restrict : The way down.
         expand : Copy labels, or share out amounts.
+
+        References
+        ----------
+        Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+        arXiv:2507.04977.
 
         Examples
         --------

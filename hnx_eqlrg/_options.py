@@ -1,8 +1,8 @@
 """Every option, declared once: its type, default, documentation and check.
 
-A function takes a group of them as ``**options: Unpack[Group]``, which editors
-complete. `takes_options` gives it the matching signature, docstring and checks, and the
-command makes its flags from the same entries. So this module imports nothing heavy.
+A function takes a group of them as ``**options: Unpack[Group]``. `takes_options` gives
+it the matching signature, docstring and checks, `tests/make_stub.py` spells them out
+for editors, and the command makes its flags from them. So this imports nothing heavy.
 """
 
 import functools
@@ -29,6 +29,28 @@ SchemeName = Literal["equilibrium", "fitted", "binary"]
 ErrorMeasure = Literal["eigenvalues", "rescaled", "diffusion"]
 MembersForm = Literal["tuple", "json"]
 SmallComponents = Literal["keep", "pool"]
+SideName = Literal["vertex", "hyperedge", "node"]
+Clock = Literal["own", "original"]
+SpectrumMethod = Literal["auto", "exact", "stochastic"]
+FormatName = Literal[
+    "hif",
+    "xgi",
+    "hypergraphx",
+    "csv",
+    "tsv",
+    "xlsx",
+    "matrix",
+    "list",
+    "edges",
+    "benson",
+    "mtx",
+    "hmetis",
+    "metis",
+    "graphml",
+    "gexf",
+    "gml",
+    "pajek",
+]
 Check = Callable[[str, Any], None]
 
 
@@ -451,8 +473,11 @@ def declared(group: type) -> dict[str, tuple[Any, Option]]:
 
 def selected(group: type[_Group], options: Mapping[str, Any]) -> _Group:
     """Exactly the options of a group, with defaults for those that are missing."""
-    own = declared(cast(type, group)).items()
-    return cast(_Group, {name: options.get(name, o.default) for name, (_, o) in own})
+    values = {
+        name: options.get(name, option.default)
+        for name, (_, option) in declared(cast(type, group)).items()
+    }
+    return cast(_Group, values)
 
 
 def changed(group: type, options: Mapping[str, Any]) -> list[str]:
@@ -463,5 +488,8 @@ def changed(group: type, options: Mapping[str, Any]) -> list[str]:
 
 def value_type(kind: Any) -> Any:
     """What an option holds when it is not None."""
-    kind = get_args(kind)[0] if type(None) in get_args(kind) else kind
-    return str if get_origin(kind) is Literal else get_origin(kind) or kind
+    if type(None) in get_args(kind):
+        kind = get_args(kind)[0]
+    if get_origin(kind) is Literal:
+        return str
+    return get_origin(kind) or kind

@@ -5,7 +5,8 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar, get_args
+from types import NoneType, UnionType
+from typing import Any, Literal, ParamSpec, TypeVar, Union, get_args, get_origin
 
 from ._options import Option, declared, value_type
 
@@ -23,15 +24,13 @@ def takes_options(
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
     options = declared(get_args(rest.annotation)[0])
-    spelled = signature.replace(
-        parameters=own
-        + [
-            inspect.Parameter(
-                name, rest.KEYWORD_ONLY, default=o.default, annotation=kind
-            )
-            for name, (kind, o) in options.items()
-        ]
-    )
+    keywords = [
+        inspect.Parameter(
+            name, rest.KEYWORD_ONLY, default=option.default, annotation=kind
+        )
+        for name, (kind, option) in options.items()
+    ]
+    spelled = signature.replace(parameters=own + keywords)
 
     @functools.wraps(function)
     def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
@@ -56,6 +55,14 @@ def takes_options(
 def _entry(name: str, kind: Any, option: Option) -> str:
     note = "optional" if option.default is None else f"default {option.default!r}"
     text = textwrap.fill(" ".join(option.doc.split()), 80, break_on_hyphens=False)
-    return (
-        f"{name} : {value_type(kind).__name__}, {note}\n{textwrap.indent(text, '    ')}"
-    )
+    return f"{name} : {_type_name(kind)}, {note}\n{textwrap.indent(text, '    ')}"
+
+
+def _type_name(kind: Any) -> str:
+    """A type in the words of a NumPy docstring, which lists choices in braces."""
+    if get_origin(kind) is Literal:
+        return "{" + ", ".join(f'"{choice}"' for choice in get_args(kind)) + "}"
+    if get_origin(kind) in (Union, UnionType):
+        parts = [part for part in get_args(kind) if part is not NoneType]
+        return " or ".join(map(_type_name, parts))
+    return value_type(kind).__name__

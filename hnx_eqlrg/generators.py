@@ -5,7 +5,7 @@ size; :func:`~hnx_eqlrg.to_hypernetx` makes a ``Hypergraph`` of one. Pairwise gr
 come as NetworkX graphs. The Erdős-Rényi and static models are not connected: the
 paper takes their :func:`~hnx_eqlrg.largest_component`.
 
-A `seed` is an integer or a NumPy ``Generator``.
+The paper is Yi, Yang, Goh and Lee, arXiv:2507.04977.
 """
 
 import itertools
@@ -37,8 +37,24 @@ __all__ = [
 def rn_hypertree(n_nodes: int, *, seed: Seed = 0) -> Network:
     """A uniformly random tree whose nodes are vertices and hyperedges in turn.
 
-    `n_nodes` counts both kinds; each is about half. Degree minus one is Poisson
-    with mean 1, and the spectral dimension is 4/3.
+    Degree minus one is Poisson with mean 1, and the spectral dimension is 4/3.
+
+    Parameters
+    ----------
+    n_nodes : int
+        Vertices and hyperedges together. Each kind is about half.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    ba_hypergraph : A hypertree with hubs.
+    rn_tree : The pairwise model.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. II A of the supplement.
 
     Examples
     --------
@@ -48,15 +64,19 @@ def rn_hypertree(n_nodes: int, *, seed: Seed = 0) -> Network:
     """
     check_count("n_nodes", n_nodes, 2)
     rng = random_generator(seed)
+    # True for a hyperedge.
     sides = np.zeros(n_nodes, dtype=bool)
     links = list(_prufer_links(rng.integers(n_nodes, size=n_nodes - 2).tolist()))
     for leaf, parent in reversed(links):
         sides[leaf] = not sides[parent]
-    sides ^= sides[rng.integers(n_nodes)]
+    # A random node is made a vertex, which decides the kind of all others.
+    if sides[rng.integers(n_nodes)]:
+        sides = ~sides
     position = np.where(sides, np.cumsum(sides), np.cumsum(~sides)) - 1
-    ends = np.array(links)
-    ends = np.where(sides[ends[:, :1]], ends[:, ::-1], ends)
-    return _hypergraph(*position[ends].T, int((~sides).sum()), int(sides.sum()))
+    leaves, parents = np.array(links).T
+    vertices = position[np.where(sides[leaves], parents, leaves)]
+    hyperedges = position[np.where(sides[leaves], leaves, parents)]
+    return _hypergraph(vertices, hyperedges, int((~sides).sum()), int(sides.sum()))
 
 
 def ba_hypergraph(
@@ -74,6 +94,24 @@ def ba_hypergraph(
         The final numbers, equal by default.
     m : int
         The links of each new node.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    rn_hypertree : A hypertree without hubs.
+    ba_graph : The pairwise model.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. II B of the supplement.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.ba_hypergraph(100)
+    <Network: hypergraph, 100 vertices, 100 hyperedges, 199 incidences>
     """
     check_count("m", m, 1)
     sizes = _sizes(n_vertices, n_hyperedges, m)
@@ -83,6 +121,7 @@ def ba_hypergraph(
     ends = [v for v, _ in core], [e for _, e in core]
     counts = [m, m]
     for _ in range(sum(sizes) - 2 * m):
+        # The side that lags behind its share gets the next node.
         side = int(counts[0] * sizes[1] > counts[1] * sizes[0])
         others = ends[1 - side]
         chosen: dict[int, None] = {}
@@ -101,7 +140,33 @@ def er_hypergraph(
     mean_degree: float = 3.0,
     seed: Seed = 0,
 ) -> Network:
-    """An Erdős-Rényi hypergraph: :func:`static_hypergraph` without heavy tails."""
+    """An Erdős-Rényi hypergraph, whose incidences are drawn uniformly.
+
+    Parameters
+    ----------
+    n_vertices, n_hyperedges : int
+        Equal by default. Nodes that are never drawn stay, isolated.
+    mean_degree : float
+        Incidences per vertex.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    static_hypergraph : The same with heavy tails.
+    hnx_eqlrg.largest_component : The connected part.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. II C of the supplement.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.er_hypergraph(100, 50)
+    <Network: hypergraph, 100 vertices, 50 hyperedges, 300 incidences>
+    """
     return static_hypergraph(
         n_vertices,
         n_hyperedges,
@@ -133,6 +198,24 @@ def static_hypergraph(
         Incidences per vertex.
     gamma_vertices, gamma_hyperedges : float or None
         The exponents of degree and cardinality, above 2; ``None`` for Poisson.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    static_graph : The pairwise model.
+    hnx_eqlrg.largest_component : The connected part.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. II C of the supplement.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.static_hypergraph(100, gamma_hyperedges=3)
+    <Network: hypergraph, 100 vertices, 100 hyperedges, 300 incidences>
     """
     rows, cols = _sizes(n_vertices, n_hyperedges, 1)
     count = _link_count(mean_degree, rows, rows * cols)
@@ -144,20 +227,79 @@ def static_hypergraph(
 
 
 def rn_tree(n_nodes: int, *, seed: Seed = 0) -> nx.Graph:
-    """A uniformly random tree, from NetworkX."""
+    """A uniformly random tree, from NetworkX.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    rn_hypertree : The same as a hypergraph.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.rn_tree(100).number_of_edges()
+    99
+    """
     check_count("n_nodes", n_nodes, 1)
     return nx.random_labeled_tree(n_nodes, seed=_networkx_seed(seed))
 
 
 def ba_graph(n_nodes: int, *, m: int = 1, seed: Seed = 0) -> nx.Graph:
-    """A Barabási-Albert graph, from NetworkX; a tree for ``m=1``."""
+    """A Barabási-Albert graph, from NetworkX; a tree for ``m=1``.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    m : int
+        The edges of each new node, whose other ends are chosen by degree.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    ba_hypergraph : The same as a hypergraph.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.ba_graph(100, m=2).number_of_edges()
+    196
+    """
     check_count("m", m, 1)
     check_count("n_nodes", n_nodes, m + 1)
     return nx.barabasi_albert_graph(n_nodes, m, seed=_networkx_seed(seed))
 
 
 def er_graph(n_nodes: int, *, mean_degree: float = 3.0, seed: Seed = 0) -> nx.Graph:
-    """An Erdős-Rényi graph with a fixed number of edges, from NetworkX."""
+    """An Erdős-Rényi graph with a fixed number of edges, from NetworkX.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    mean_degree : float
+        Twice the number of edges, over `n_nodes`.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    er_hypergraph : The same as a hypergraph.
+    hnx_eqlrg.largest_component : The connected part.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.er_graph(100).number_of_edges()
+    150
+    """
     count = _edge_count(n_nodes, mean_degree)
     return nx.gnm_random_graph(n_nodes, count, seed=_networkx_seed(seed))
 
@@ -165,7 +307,33 @@ def er_graph(n_nodes: int, *, mean_degree: float = 3.0, seed: Seed = 0) -> nx.Gr
 def static_graph(
     n_nodes: int, *, mean_degree: float = 3.0, gamma: float = 2.5, seed: Seed = 0
 ) -> nx.Graph:
-    """A static-model graph with degree exponent `gamma`, without self-loops."""
+    """A static-model graph with degree exponent `gamma`, without self-loops.
+
+    Node ``i = 1, 2, ...`` is drawn in proportion to ``i ** (-1 / (gamma - 1))``, until
+    there are enough distinct edges.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    mean_degree : float
+        Twice the number of edges, over `n_nodes`.
+    gamma : float
+        The exponent of the degrees, above 2.
+    seed : int or Generator
+        The same seed gives the same network.
+
+    See Also
+    --------
+    static_hypergraph : The same as a hypergraph.
+    hnx_eqlrg.largest_component : The connected part.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> eq.generators.static_graph(100, mean_degree=4).number_of_edges()
+    200
+    """
     count = _edge_count(n_nodes, mean_degree)
     nodes = _sampler(random_generator(seed), n_nodes, "gamma", gamma)
 
@@ -185,6 +353,17 @@ def lift_graph(graph: NetworkLike, *, weight: Hashable | None = "weight") -> Net
 
     Both incidences have the edge's weight, so degrees are unchanged. Properties
     are kept, and masses are not.
+
+    Parameters
+    ----------
+    graph : undirected graph
+        In any form that :func:`~hnx_eqlrg.as_network` takes.
+    weight : hashable or None
+        The edge attribute with the weights. ``None`` gives every edge weight 1.
+
+    See Also
+    --------
+    hnx_eqlrg.to_hypernetx : Make a ``Hypergraph`` of the result.
 
     Examples
     --------

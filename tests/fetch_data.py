@@ -5,7 +5,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from hnx_eqlrg.datasets._sources import SOURCES, Source, download
+from hnx_eqlrg.datasets._sources import SOURCES, DataSet, download
 
 HERE = Path(__file__).parent
 FOLDER = Path(os.environ.get("HNX_EQLRG_TEST_DATA") or HERE / "public-data").absolute()
@@ -13,7 +13,7 @@ FOLDER = Path(os.environ.get("HNX_EQLRG_TEST_DATA") or HERE / "public-data").abs
 
 def sources():
     listed = tomllib.loads((HERE / "data" / "sources.toml").read_text("utf-8"))
-    return [*SOURCES, *(Source(**source) for source in listed["source"])]
+    return [*SOURCES, *(DataSet(**source) for source in listed["source"])]
 
 
 def main():

@@ -10,6 +10,7 @@ import hnx_eqlrg as eq
 from hnx_eqlrg import generators
 
 from .exact import dense_laplacian
+from .many_digits import propagator
 from .networks import reweighted
 
 LARGER = {
@@ -226,3 +227,32 @@ def test_compare_with_baselines():
 def test_bad_arguments(flow, call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call(flow)
+
+
+def weakly_joined(weak):
+    """Three triangles in a row, whose two bridges weigh `weak` and thrice that."""
+    graph = nx.disjoint_union_all([nx.complete_graph(3)] * 3)
+    graph.add_weighted_edges_from([(2, 3, weak), (5, 6, 3 * weak)])
+    graph.add_edge(9, 10)
+    return eq.rg_flow(graph, steps=0)[0]
+
+
+@pytest.mark.parametrize("weak", [1e-13, 1e-20, 1e-200])
+def test_the_truncated_propagator_resolves_weak_links(weak):
+    level, t = weakly_joined(weak), 1 / weak
+    # The modes inside the triangles are long gone, so dropping them changes nothing.
+    exact = propagator(level, t).astype(float)
+    np.testing.assert_allclose(eq.truncated_propagator(level, 10, t), exact, atol=1e-9)
+    # Two equilibria, and the bridges' modes at 0.45 and 2.2 times `weak`.
+    kept = [eq.truncated_propagator(level, t * k, 0).trace() for k in (0.1, 1, 10)]
+    np.testing.assert_allclose(kept, [4, 3, 2])
+
+
+def test_thermodynamics_with_a_subnormal_rate():
+    graph = nx.Graph([(0, 1), (1, 2, {"weight": 1e-310}), (2, 3)])
+    table = eq.thermodynamics(graph)
+    assert np.isfinite(table.to_numpy()).all()
+    last = table.iloc[-1]
+    assert last["Z"] == pytest.approx(1 + np.exp(-1e-310 * last["t"]))
+    errors = eq.compare(graph, steps=1, t_c=1).summary()["delta_Z"]
+    assert errors[["equilibrium", "truncated"]].abs().max() < 1e-6

@@ -140,7 +140,7 @@ def server(tmp_path, monkeypatch):
     hashes = {
         name: hashlib.sha256(body).hexdigest() for name, body in DRUG_FILES.items()
     }
-    source = _sources.Source(
+    source = _sources.DataSet(
         "NDC-classes", f"http://127.0.0.1:{server.server_port}/", hashes
     )
     monkeypatch.setattr(_sources, "DRUG_CLASSES", source)

@@ -1,6 +1,7 @@
-"""The code in the README and the manual runs, and prints what they show."""
+"""The code in the README and the manual runs, and `help()` is complete."""
 
 import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -46,3 +47,54 @@ def test_reference_lists_the_public_names():
         r"auto(?:function|class|exception|module):: (?:hnx_eqlrg\.)?(\w+)", text
     )
     assert sorted(listed) == sorted(eq.__all__)
+
+
+def public_objects():
+    """Each public function, class, method and property, by its dotted name."""
+    for name in eq.__all__:
+        public = getattr(eq, name)
+        if inspect.ismodule(public):
+            members = public.__all__
+        else:
+            yield name, public
+            members = vars(public) if inspect.isclass(public) else ()
+        for member in members:
+            value = getattr(public, member)
+            is_property = hasattr(value, "__get__")
+            if not member.startswith("_") and (callable(value) or is_property):
+                yield f"{name}.{member}", value
+
+
+PUBLIC = dict(public_objects())
+
+
+def section(text, title):
+    _, *parts = re.split(r"^(.+)\n-{3,}\n", text, flags=re.MULTILINE)
+    return dict(zip(parts[::2], parts[1::2], strict=True)).get(title, "")
+
+
+def entries(text):
+    """The names before the colons of a section."""
+    heads = re.findall(r"^(\w[^:\n]*?)(?: :|$)", text, re.MULTILINE)
+    return [name for head in heads for name in head.split(", ")]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_is_enough(name):
+    public = PUBLIC[name]
+    text = inspect.getdoc(public)
+    assert text.splitlines()[0].endswith(".")
+    assert not re.search(r"^\s*\{\w+\}$", text, re.MULTILINE)
+    if re.search(r"\bEqs?\. \d|\b[Tt]he\s+paper\b", text):
+        assert "arXiv:2507.04977" in text
+    if not callable(public):
+        return  # A property needs no more.
+    assert ">>> " in section(text, "Examples")
+    assert section(text, "See Also")
+    for target in entries(section(text, "See Also")):
+        target = target.removeprefix("hnx_eqlrg.")
+        sibling = f"{name.partition('.')[0]}.{target}"
+        assert target in PUBLIC or sibling in PUBLIC or target in eq.__all__
+    if not inspect.isclass(public):
+        parameters = set(inspect.signature(public).parameters) - {"self"}
+        assert set(entries(section(text, "Parameters"))) == parameters

@@ -152,6 +152,7 @@ import hnx_eqlrg as eq
 
 def work():
     threading.main_thread().join()
+    eq.to_hypernetx({0: [0, 1]})  # The first to import HyperNetX.
     network = eq.generators.ba_hypergraph(350)
     for options in {"engine": "sparse"}, {"engine": "core"}, {"rule": "spectral"}:
         print(eq.rg_flow(network, steps=1, **options).summary()["n_nodes"].iloc[-1])

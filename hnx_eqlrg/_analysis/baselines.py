@@ -12,10 +12,12 @@ from .._core.coarsen import partition_of
 from .._core.network import Network, components_of, sides_of
 from .._errors import check_between
 from .._linalg.dense import check_size, eigh, positive_propagator, product
+from .._linalg.graded import RESOLVED
+from .._linalg.spectrum import eigenvalues, slow_modes
 from .._options import InputOptions
 from .._runtime.memory import if_memory_runs_out
 from .._signatures import takes_options
-from .inputs import LevelLike, as_level
+from .inputs import LevelLike, as_level, decay_exponents
 
 _IF_TOO_LARGE = "Use a coarser level."
 
@@ -41,6 +43,16 @@ def threshold_supernodes(
     -------
     Supernodes
         For :func:`coarse_grain` or :func:`custom_flow`. Its ``cut`` is NaN.
+
+    See Also
+    --------
+    find_supernodes : The groups of this library's rules.
+    compare : With `t_c`, this method beside the others.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. I A of the supplement, which reviews the method.
 
     Examples
     --------
@@ -68,7 +80,8 @@ def truncated_propagator(
 ) -> np.ndarray:
     """The propagator at time `t`, from only the modes with ``λ < 1 / t_c``.
 
-    This is renormalization in spectral space: it drops modes but keeps every node.
+    It is ``Σ exp(-λ t) v vᵀ`` over their eigenvalues ``λ`` and eigenvectors ``v``. This
+    is renormalization in spectral space: it drops modes but keeps every node.
 
     Parameters
     ----------
@@ -81,13 +94,31 @@ def truncated_propagator(
     -------
     ndarray, shape (N, N)
         In the row order of :func:`laplacian`.
+
+    See Also
+    --------
+    diffuse : Diffusion with every mode.
+    compare : With `t_c`, this method beside the others.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. I A of the supplement.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.truncated_propagator(nx.path_graph(2), t_c=1, t=0).round(3)
+    array([[0.5, 0.5],
+           [0.5, 0.5]])
     """
     check_between("t", t, -math.ulp(0))
     rates, vectors = modes_slower_than(as_level(net, options)._weighted, t_c)
-    return product(vectors * np.exp(-t * rates), vectors.T)
+    return product(vectors * np.exp(-decay_exponents(t, rates)), vectors.T)
 
 
 def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues below `1 / t_c`, zeros included, and their vectors as columns."""
     check_between("t_c", t_c, 0)
     if network.directed:
         raise ValueError(
@@ -96,6 +127,17 @@ def modes_slower_than(network: Network, t_c: float) -> tuple[np.ndarray, np.ndar
         )
     check_size(network, 6, _IF_TOO_LARGE)
     rates, vectors = eigh(network.laplacian.toarray())
-    rates[: components_of(network)[0]] = 0
-    slow = rates * t_c < 1
-    return rates[slow], vectors[:, slow]
+    n_components, components = components_of(network)
+    rates[:n_components] = 0
+    resolved = max(RESOLVED * rates[-1], np.finfo(float).tiny)
+    if (rates[n_components:] >= resolved).all():
+        slow = decay_exponents(t_c, rates) < 1
+        return rates[slow], vectors[:, slow]
+
+    # Rounding has mixed the slowest modes with each other and with the equilibria.
+    count = int((decay_exponents(t_c, eigenvalues(network)) < 1).sum())
+    rates, vectors = slow_modes(network, count - n_components)
+    shares = network.mass / np.bincount(components, network.mass)[components]
+    equilibria = np.zeros((network.n_nodes, n_components))
+    equilibria[np.arange(network.n_nodes), components] = np.sqrt(shares)
+    return np.append(np.zeros(n_components), rates), np.hstack([equilibria, vectors])

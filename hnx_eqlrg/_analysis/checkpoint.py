@@ -25,10 +25,27 @@ _PARAMETERS = {"options", "levels", "times", "seed", "networks"}
 _INCIDENTAL = {"options", "n_threads", "sample"}
 
 _COLUMNS = {
-    "structure": "level n_nodes mean_connectivity mean_degree eta_degree",
-    "distributions": "level quantity low high value count width density",
-    "degree_by_size": "level kind low high size connectivity count",
-    "thermodynamics": "level t Z entropy normalized_entropy n_effective heat_capacity",
+    "structure": {"level", "n_nodes", "mean_connectivity", "mean_degree", "eta_degree"},
+    "distributions": {
+        "level",
+        "quantity",
+        "low",
+        "high",
+        "value",
+        "count",
+        "width",
+        "density",
+    },
+    "degree_by_size": {"level", "kind", "low", "high", "size", "connectivity", "count"},
+    "thermodynamics": {
+        "level",
+        "t",
+        "Z",
+        "entropy",
+        "normalized_entropy",
+        "n_effective",
+        "heat_capacity",
+    },
 }
 _HYPERGRAPH_COLUMNS = {
     "n_vertices",
@@ -114,10 +131,9 @@ class Checkpoint:
 
     def _compare(self, wanted: dict[str, Any]) -> None:
         # An option that a release did not know had its default there.
-        old, new = (
-            dict(selected(ModelOptions, {})) | both | both["options"]
-            for both in (self._stored, wanted)
-        )
+        defaults = dict(selected(ModelOptions, {}))
+        old = defaults | self._stored | self._stored["options"]
+        new = defaults | wanted | wanted["options"]
         names = (name for name in new | old if name not in _INCIDENTAL)
         if changed := [name for name in names if old.get(name) != new.get(name)]:
             raise ValueError(
@@ -133,7 +149,8 @@ class Checkpoint:
         expected, levels = {"structure"}, self._stored["levels"]
         if levels is None or set(levels) & set(content["structure"]["level"]):
             expected |= {"distributions", "degree_by_size"}
-            expected |= {"thermodynamics"} if self._stored["times"] else set()
+            if self._stored["times"]:
+                expected.add("thermodynamics")
         if content.keys() != expected or not all(
             _is_table(*item) for item in content.items()
         ):
@@ -152,16 +169,21 @@ def fingerprint(network: Network) -> str:
 def _is_table(name: str, columns: object) -> bool:
     if not isinstance(columns, dict):
         return False
-    needed = set(_COLUMNS[name].split())
+    needed = set(_COLUMNS[name])
     if name == "structure" and columns.keys() & _HYPERGRAPH_COLUMNS:
         needed |= _HYPERGRAPH_COLUMNS
-    return columns.keys() >= needed and all(
-        isinstance(values, list)
-        and isinstance(columns["level"], list)
-        and len(values) == len(columns["level"]) > 0
-        and set(map(type, values)) <= ({str} if key in _TEXT_COLUMNS else {int, float})
-        for key, values in columns.items()
-    )
+    if not columns.keys() >= needed:
+        return False
+    if not all(_is_column(key, values) for key, values in columns.items()):
+        return False
+    return len(set(map(len, columns.values()))) == 1
+
+
+def _is_column(name: str, values: object) -> bool:
+    if not isinstance(values, list) or not values:
+        return False
+    types = {str} if name in _TEXT_COLUMNS else {int, float}
+    return set(map(type, values)) <= types
 
 
 def _plain(value: object) -> object:

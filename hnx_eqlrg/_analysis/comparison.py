@@ -25,7 +25,7 @@ from .._signatures import takes_options
 from .baselines import modes_slower_than, threshold_supernodes
 from .dynamics import error_table, initial_state, state_error, trace_error, trace_table
 from .fidelity import fidelity
-from .inputs import stacked, time_grid
+from .inputs import decay_exponents, stacked, time_grid
 from .structure import degree_by_size, distributions, structure
 from .thermodynamics import thermodynamics
 
@@ -43,6 +43,17 @@ class Comparison:
     ----------
     flows : dict
         Each scheme's :class:`Flow`, by name.
+
+    See Also
+    --------
+    compare : Makes a comparison.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+    >>> both.flows["binary"][-1].n_nodes
+    4
     """
 
     def __init__(self, flows: dict[str, Flow], t_c: float | None, seed: int) -> None:
@@ -56,10 +67,26 @@ class Comparison:
     def summary(self) -> pd.DataFrame:
         """A row per scheme, for its last level.
 
-        ``delta_Z`` is taken at ``t = 1 / λ_2``, and ``max_delta_x``, the largest
-        ``abs(δx)``, at ``t = 10 / λ_2``.
+        Returns
+        -------
+        DataFrame
+            ``n_nodes`` and ``time_scale``; ``delta_Z`` at ``t = 1 / λ_2``; and
+            ``max_delta_x``, the largest ``abs(δx)`` at ``t = 10 / λ_2``.
+
+        See Also
+        --------
+        trace_error, state_error : The two errors at every time.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.summary()["n_nodes"].to_dict()
+        {'equilibrium': 4, 'binary': 4}
         """
-        relaxation = np.nan_to_num(1 / self._original.lambda_2, nan=1.0)
+        rate = self._original.lambda_2
+        # Without links any time will do, and a subnormal rate has no finite inverse.
+        relaxation = 1.0 if np.isnan(rate) else 1 / max(rate, 1e-307)
         states = self.state_error(10 * relaxation)
         errors = states["delta_x"].abs().groupby(states["scheme"], sort=False)
         scales = {name: flow[-1].time_scale for name, flow in self.flows.items()}
@@ -74,27 +101,109 @@ class Comparison:
         )
 
     def structure(self) -> pd.DataFrame:
-        """Every level; see :func:`structure`."""
+        """Counts, mean connectivities and heterogeneity, by scheme and level.
+
+        See Also
+        --------
+        hnx_eqlrg.structure : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.structure().groupby("scheme")["n_nodes"].min().to_dict()
+        {'binary': 4, 'equilibrium': 4}
+        """
         return self._each(structure)
 
     def fidelity(self, *, n_modes: int = 5) -> pd.DataFrame:
-        """Every level; see :func:`fidelity`."""
+        """The error of the slowest eigenvalues, by scheme and level.
+
+        Parameters
+        ----------
+        n_modes : int
+            How many of the slowest non-zero modes to follow.
+
+        See Also
+        --------
+        hnx_eqlrg.fidelity : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.fidelity(n_modes=2)["mode"].unique().tolist()
+        [2, 3]
+        """
         return self._each(lambda flow: fidelity(flow, n_modes=n_modes))
 
     def distributions(self, *, levels: Iterable[int] = (-1,)) -> pd.DataFrame:
-        """By default the last level; see :func:`distributions`."""
+        """The distributions of degree, cardinality and cluster size, by scheme.
+
+        Parameters
+        ----------
+        levels : iterable of int
+            The levels to include; by default the last.
+
+        See Also
+        --------
+        hnx_eqlrg.distributions : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.distributions()["quantity"].unique().tolist()
+        ['degree', 'cluster_size']
+        """
         chosen = list(levels)
         return self._each(lambda flow: distributions(flow, levels=chosen))
 
     def degree_by_size(self, *, levels: Iterable[int] = (-1,)) -> pd.DataFrame:
-        """By default the last level; see :func:`degree_by_size`."""
+        """Mean degree or cardinality against cluster size, by scheme.
+
+        Parameters
+        ----------
+        levels : iterable of int
+            The levels to include; by default the last.
+
+        See Also
+        --------
+        hnx_eqlrg.degree_by_size : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.degree_by_size().groupby("scheme")["count"].sum().to_dict()
+        {'binary': 4, 'equilibrium': 4}
+        """
         chosen = list(levels)
         return self._each(lambda flow: degree_by_size(flow, levels=chosen))
 
     def thermodynamics(
         self, t: ArrayLike | None = None, *, levels: Iterable[int] = (-1,)
     ) -> pd.DataFrame:
-        """By default the last level; see :func:`thermodynamics`."""
+        """The trace of the propagator, its entropy and heat capacity, by scheme.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            Times on the original clock; by default 20 per decade.
+        levels : iterable of int
+            The levels to include; by default the last.
+
+        See Also
+        --------
+        hnx_eqlrg.thermodynamics : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.thermodynamics(t=0)["Z"].tolist()
+        [4.0, 4.0]
+        """
         times, chosen = time_grid(self._original, t), list(levels)
         return self._each(
             lambda flow: thermodynamics(
@@ -103,21 +212,57 @@ class Comparison:
         )
 
     def trace_error(self, t: ArrayLike | None = None) -> pd.DataFrame:
-        """The last level; see :func:`trace_error`."""
+        """The error of the last level's trace of the propagator, by scheme.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            Times on the original clock; by default 20 per decade.
+
+        See Also
+        --------
+        hnx_eqlrg.trace_error : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.trace_error(t=0)["delta_Z"].tolist()
+        [0.5, 0.5]
+        """
         times = time_grid(self._original, t)
         tables = {
             name: trace_error(flow[-1], times, seed=self._seed)
             for name, flow in self.flows.items()
         }
         if self._slow is not None:
-            trace = np.exp(-np.outer(times, self._slow[0])).sum(axis=1)
+            trace = np.exp(-decay_exponents(times, self._slow[0])).sum(axis=1)
             tables["truncated"] = trace_table(tables["equilibrium"], trace)
         return stacked("scheme", tables.items())
 
     def state_error(
         self, t: ArrayLike | None = None, *, x0: NodeValues | None = None
     ) -> pd.DataFrame:
-        """The last level, all from one initial state; see :func:`state_error`."""
+        """The error of diffusion on the last level, from one state for all schemes.
+
+        Parameters
+        ----------
+        t : float or array, optional
+            Times on the original clock; by default 20 per decade.
+        x0 : array of shape (N0,), dict or Series, optional
+            The initial state on level 0. By default uniformly random in [0, 1).
+
+        See Also
+        --------
+        hnx_eqlrg.state_error : The columns of the table.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq, networkx as nx
+        >>> both = eq.compare(nx.path_graph(8), n_nodes=4)
+        >>> both.state_error(t=1)["scheme"].value_counts().to_dict()
+        {'equilibrium': 4, 'binary': 4}
+        """
         times, network = time_grid(self._original, t), self._original._arrays
         start = initial_state(network, x0, self._seed)
         tables = {
@@ -126,7 +271,8 @@ class Comparison:
         }
         if self._slow is not None:
             rates, vectors = self._slow
-            slow = (np.exp(-np.outer(times, rates)) * (start.T @ vectors)) @ vectors.T
+            decay = np.exp(-decay_exponents(times, rates))
+            slow = (decay * (start.T @ vectors)) @ vectors.T
             exact = evolve(network, start, times)[:, :, 0]
             tables["truncated"] = error_table(network, times, exact, slow)
         return stacked("scheme", tables.items())
@@ -137,7 +283,9 @@ class Comparison:
         )
 
     def __repr__(self) -> str:
-        names = [*self.flows, *(["truncated"] if self._slow else [])]
+        names = list(self.flows)
+        if self._slow is not None:
+            names.append("truncated")
         return (
             f"<Comparison of {', '.join(names)}: {summary_of(self._original._arrays)}>"
         )
@@ -154,11 +302,13 @@ def compare(
 ) -> Comparison:
     """Run the equilibrium and binary schemes, and any baselines, on one network.
 
-    The other parameters are those of :func:`rg_flow`. Without a stopping rule, both
-    schemes take ten steps.
+    The equilibrium scheme adds up weights (Eq. 7), and the binary scheme, which is the
+    paper's baseline, resets them to 1. Without a stopping rule, both take ten steps.
 
     Parameters
     ----------
+    net : hypergraph, graph, table, matrix or Network
+        Anything that :func:`as_network` takes.
     seed : int
         For the random initial state of the diffusion.
     baselines : dict, optional
@@ -169,6 +319,22 @@ def compare(
         Add the two earlier methods at this time: ``"threshold"``, which is
         :func:`threshold_supernodes` with binary weights, and ``"truncated"``, which
         is :func:`truncated_propagator`.
+    {options}
+
+    Returns
+    -------
+    Comparison
+        Its ``summary()`` has a row per scheme, and its ``flows`` are the flows.
+
+    See Also
+    --------
+    custom_flow : Make a baseline of your own groups.
+    diffusion_error : One figure for the error of any flow.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Fig. 1.
 
     Examples
     --------
@@ -193,7 +359,7 @@ def compare(
         if name in flows or (name == "truncated" and t_c is not None):
             raise ValueError(f"The name {name!r} is taken. Give that baseline another.")
         if not isinstance(baseline, Flow):
-            partitions = [baseline] * (steps if callable(baseline) else 1)
+            partitions = [baseline] * steps if callable(baseline) else [baseline]
             baseline = custom_flow(net, partitions, **reading)
         elif not _same_network(baseline[0]._arrays, original._arrays):
             raise ValueError(

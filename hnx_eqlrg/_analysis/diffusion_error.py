@@ -62,6 +62,11 @@ def diffusion_error(
     with, and the result is NaN. Directed diffusion takes a dense calculation, for up to
     5,000 nodes. This measure is our addition to the paper's method.
 
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx

@@ -11,7 +11,7 @@ from .._core.lookup import RowFinder, values_by_row
 from .._core.network import Network, kinds_of
 from .._flow import Level, NodeValues
 from .._linalg.diffusion import evolve
-from .._options import InputOptions
+from .._options import Clock, InputOptions
 from .._runtime.seeds import Seed, random_generator
 from .._signatures import takes_options
 from .inputs import LevelLike, as_level, clock_scale, time_grid
@@ -27,7 +27,7 @@ def diffuse(
     x0: NodeValues,
     t: ArrayLike | None = None,
     *,
-    clock: str = "own",
+    clock: Clock = "own",
     **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """Solve ``dx/dt = -L x`` (Eqs. 1 and 3).
@@ -41,14 +41,26 @@ def diffuse(
     x0 : array of shape (N,), dict or Series
         The initial state, in the order of ``nodes`` or by id; ids left out get 0.
         :meth:`Level.restrict` carries a state from level 0 to a coarser one.
-    t, clock
-        As in :func:`thermodynamics`.
+    t : float or array, optional
+        By default 20 times per decade, from the fastest mode to the slowest.
+    clock : {"own", "original"}
+        Whether `t` is the level's own time, or that of level 0 (Eq. 6).
     {options}
 
     Returns
     -------
     DataFrame
         ``t``, ``id``, ``kind`` and ``x``: for each time, the nodes in matrix order.
+
+    See Also
+    --------
+    laplacian : The matrix ``L``.
+    Level.lift : Carry a coarse state back to level 0.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -71,24 +83,39 @@ def propagator_ratio(
     pairs: Iterable[tuple[Hashable, Hashable]],
     t: ArrayLike | None = None,
     *,
-    clock: str = "own",
+    clock: Clock = "own",
     **options: Unpack[InputOptions],
 ) -> pd.DataFrame:
     """The ratio ``ρ_ij ρ_ji / (ρ_ii ρ_jj)`` of Eq. 9 over time.
+
+    ``ρ = exp(-L t)`` is the propagator. The ratio rises to 1 as two nodes come into
+    equilibrium with each other, and the paper's rule merges the highest pairs first.
 
     Parameters
     ----------
     net : network or Level
     pairs : iterable of (id, id)
         Write ``("vertex", id)`` or ``("hyperedge", id)`` for an id that is both.
-    t, clock
-        As in :func:`thermodynamics`.
+    t : float or array, optional
+        By default 20 times per decade, from the fastest mode to the slowest.
+    clock : {"own", "original"}
+        Whether `t` is the level's own time, or that of level 0 (Eq. 6).
     {options}
 
     Returns
     -------
     DataFrame
         ``pair`` (its position in `pairs`), ``first``, ``second``, ``t`` and ``ratio``.
+
+    See Also
+    --------
+    find_supernodes : The groups that the highest ratios make.
+    hnx_eqlrg.plot.propagator_ratio : Draw the table.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -130,7 +157,10 @@ def propagator_ratio(
 def trace_error(
     level: Level, t: ArrayLike | None = None, *, seed: Seed = 0
 ) -> pd.DataFrame:
-    """``δZ = (Z - Z') / Z`` between level 0 and a coarser level.
+    """The error ``δZ = (Z - Z') / Z`` between level 0 and a coarser level.
+
+    ``Z = Tr exp(-L t)`` counts the modes that are left at time ``t``. The level's
+    ``Z'`` is taken at the matching time on its own clock (Eq. 6).
 
     Parameters
     ----------
@@ -144,6 +174,23 @@ def trace_error(
     -------
     DataFrame
         ``t``, ``Z``, ``Z_coarse`` and ``delta_Z``.
+
+    See Also
+    --------
+    state_error : The error at each supernode.
+    hnx_eqlrg.plot.trace_error : Draw the table.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Fig. 1(a).
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> level = eq.rg_flow(nx.barbell_graph(10, 0), n_nodes=2)[-1]
+    >>> eq.trace_error(level, t=[0, 5])["delta_Z"].round(3).abs().tolist()
+    [0.9, 0.0]
     """
     original = thermodynamics(_original(level), t, seed=seed)
     coarse = thermodynamics(level, original["t"], clock="original", seed=seed)
@@ -157,10 +204,10 @@ def state_error(
     x0: NodeValues | None = None,
     seed: Seed = 0,
 ) -> pd.DataFrame:
-    """``δx = (x' - x) / x`` for each supernode.
+    """The error of diffusion, ``δx = (x' - x) / x``, for each supernode.
 
-    ``x`` diffuses on level 0 and is then restricted; ``x'`` is restricted first and
-    then diffuses on `level`.
+    ``x`` diffuses on level 0 and is then restricted (Eq. 4). ``x'`` is restricted first
+    and then diffuses on `level` (Eq. 3), for the matching time (Eq. 6).
 
     Parameters
     ----------
@@ -177,6 +224,23 @@ def state_error(
     DataFrame
         ``t``, ``id``, ``kind``, ``x``, ``x_coarse`` and ``delta_x``, which is NaN
         where ``x`` is 0.
+
+    See Also
+    --------
+    diffusion_error : One figure for all initial states.
+    hnx_eqlrg.plot.state_error : Draw the table.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Fig. 1(b).
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> level = eq.rg_flow(nx.barbell_graph(10, 0), n_nodes=2)[-1]
+    >>> bool(eq.state_error(level, t=50)["delta_x"].abs().max() < 0.01)
+    True
     """
     original = _original(level)
     times = time_grid(original, t)

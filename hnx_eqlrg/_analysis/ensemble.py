@@ -44,6 +44,20 @@ class Ensemble:
         :func:`structure` for each ``realization``, with its ``seed``.
     failures : DataFrame
         The ``realization``, ``seed``, ``error`` and ``traceback`` of each that failed.
+
+    See Also
+    --------
+    ensemble : Makes these tables.
+    hnx_eqlrg.plot.structure : Draw the means, with their bands.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq
+    >>> def make(seed):
+    ...     return eq.generators.rn_tree(20, seed=seed)
+    >>> result = eq.ensemble(make, 3, steps=2)
+    >>> result.structure["n_nodes"].tolist()
+    [20.0, 18.0, 16.0]
     """
 
     structure: pd.DataFrame
@@ -101,8 +115,8 @@ def ensemble(
 
     Each realization runs on one thread and returns only its tables, so the result
     does not depend on the workers, and no flow is kept. A realization that fails is
-    left out, with a warning that gives its seed. The other parameters are those of
-    :func:`rg_flow`.
+    left out, with a warning that gives its seed. The options of a flow apply to every
+    realization.
 
     Parameters
     ----------
@@ -124,11 +138,29 @@ def ensemble(
     checkpoint : path, optional
         A folder that keeps each finished realization. Running again resumes, also
         with a larger `n`. A folder made with other parameters is refused.
+    progress : bool, optional
+        Show a progress bar. By default long runs do, in terminals and notebooks.
+    {options}
+
+    Returns
+    -------
+    Ensemble
+        Tables of means and pooled distributions, by level.
 
     Raises
     ------
     RuntimeError
         If every realization fails. Its ``__cause__`` is the first one's exception.
+
+    See Also
+    --------
+    rg_flow : One realization.
+    hnx_eqlrg.generators : The paper's models.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Figs. 2 and 3.
 
     Examples
     --------
@@ -146,13 +178,12 @@ def ensemble(
     check_together(selected(StepOptions, options))
     for index in levels or ():
         check_count("each level", index, 0)
-    job = _Job(
-        options,
-        None if levels is None else sorted(set(map(int, levels))),
-        np.unique(_DEFAULT_TIMES if t is None else checked_times(t)).tolist()
-        if spectrum
-        else None,
-    )
+    if levels is not None:
+        levels = sorted(set(map(int, levels)))
+    times = None
+    if spectrum:
+        times = np.unique(_DEFAULT_TIMES if t is None else checked_times(t)).tolist()
+    job = _Job(options, levels, times)
     store = None if checkpoint is None else _opened(checkpoint, make, job, seed, n)
     done = store.load(n) if store else {}
     failed: dict[int, Failure] = {}

@@ -39,6 +39,20 @@ def fidelity(
         squared norm that lies in the span of the supernodes (Eq. 2). Among equal
         eigenvalues, only the sum of the shares has a meaning.
 
+    See Also
+    --------
+    diffusion_error : The error of diffusion itself.
+    hnx_eqlrg.plot.fidelity : Draw the table.
+
+    Notes
+    -----
+    The table is our addition. It measures what Eqs. 2 and 6 of the paper assume.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx

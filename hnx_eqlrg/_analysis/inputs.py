@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,11 @@ from .._convert import NetworkLike
 from .._core.arrays import checked_numbers
 from .._errors import check_choice
 from .._flow import Flow, Level
-from .._options import InputOptions, changed
+from .._options import Clock, InputOptions, changed
 
 _TIMES_PER_DECADE = 20
+# The exponential of minus this is exactly zero.
+_DECAYED = 1e3
 
 
 LevelLike = NetworkLike | Level
@@ -83,9 +86,16 @@ def time_grid(level: Level, t: ArrayLike | None, scale: float = 1.0) -> np.ndarr
     return 10.0 ** (steps / _TIMES_PER_DECADE)
 
 
-def clock_scale(level: Level, clock: str) -> float:
+def decay_exponents(times: float | np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """`λ t` for each time and rate, capped so that it is finite at any time."""
+    with np.errstate(over="ignore"):
+        exponents = np.multiply.outer(times, rates)
+    return np.where(exponents.real > _DECAYED, _DECAYED, exponents)
+
+
+def clock_scale(level: Level, clock: Clock) -> float:
     """Time on `clock` per unit of the level's own time."""
-    check_choice("clock", clock, ("own", "original"))
+    check_choice("clock", clock, get_args(Clock))
     # Where no link is left nothing moves, and any clock will do.
     return 1.0 if clock == "own" or math.isnan(level.time_scale) else level.time_scale
 

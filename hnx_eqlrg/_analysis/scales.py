@@ -28,6 +28,16 @@ class SpectralDimension:
         Twice the median heat capacity in the window.
     t_min, t_max : float
         The fitting window.
+
+    See Also
+    --------
+    spectral_dimension : Makes the estimate.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> eq.spectral_dimension(nx.cycle_graph(300)).has_plateau
+    True
     """
 
     value: float = math.nan
@@ -55,6 +65,9 @@ def spectral_dimension(
 ) -> SpectralDimension:
     """Estimate ``d_s`` from the widest plateau of the heat capacity, at ``d_s / 2``.
 
+    Where the density of eigenvalues goes as ``λ ** (d_s / 2 - 1)``, the heat capacity
+    is constant. The paper reads the plateau off a figure; finding it is our addition.
+
     Parameters
     ----------
     net : network, Level or DataFrame
@@ -63,6 +76,22 @@ def spectral_dimension(
         How far the heat capacity may stray from the plateau, relatively.
     min_decades : float
         The narrowest window that counts as a plateau.
+    {options}
+
+    Returns
+    -------
+    SpectralDimension
+        The ``value`` and its window of times, or NaN without a plateau.
+
+    See Also
+    --------
+    thermodynamics : The heat capacity itself.
+    characteristic_times : Its peaks.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. I D of the supplement.
 
     Examples
     --------
@@ -97,17 +126,31 @@ def characteristic_times(
 ) -> pd.DataFrame:
     """The peaks of the heat capacity: times at which many modes die together.
 
+    Each peak marks a scale, such as that of the communities. The heat capacity is the
+    paper's, and the search for its peaks is our addition.
+
     Parameters
     ----------
     net : network, Level or DataFrame
         As in :func:`spectral_dimension`.
     prominence : float
         How far a peak must stand out.
+    {options}
 
     Returns
     -------
     DataFrame
         ``t``, ``heat_capacity`` and ``prominence``, a row per peak.
+
+    See Also
+    --------
+    thermodynamics : The heat capacity itself.
+    spectral_dimension : Its plateau.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. I D of the supplement.
 
     Examples
     --------

@@ -30,6 +30,9 @@ def structure(
 ) -> pd.DataFrame:
     """Counts, mean weighted connectivities and heterogeneity indices.
 
+    A node's connectivity is the sum of its weights: a vertex's degree, or a hyperedge's
+    cardinality. The equilibrium scheme keeps its mean over all nodes (Eq. 7).
+
     Parameters
     ----------
     net : network, Level or Flow
@@ -45,6 +48,16 @@ def structure(
         adds ``n_vertices``, ``n_hyperedges``, ``mean_cardinality`` and
         ``eta_cardinality``.
 
+    See Also
+    --------
+    distributions : The whole distributions.
+    hnx_eqlrg.plot.structure : Draw a column against the level.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Figs. 2 and 3.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
@@ -58,11 +71,14 @@ def structure(
         connectivity = network.connectivity
         row: dict[str, float] = {"n_nodes": network.n_nodes}
         sides = {"degree": connectivity}
-        if (split := vertex_count(network)) is not None:
-            row |= {"n_vertices": split, "n_hyperedges": network.n_nodes - split}
+        if (n_vertices := vertex_count(network)) is not None:
+            row |= {
+                "n_vertices": n_vertices,
+                "n_hyperedges": network.n_nodes - n_vertices,
+            }
             sides = {
-                "degree": connectivity[:split],
-                "cardinality": connectivity[split:],
+                "degree": connectivity[:n_vertices],
+                "cardinality": connectivity[n_vertices:],
             }
         row["mean_connectivity"] = connectivity.mean()
         for name, values in sides.items():
@@ -85,9 +101,17 @@ def distributions(
 ) -> pd.DataFrame:
     """Log-binned distributions of degree, cardinality and cluster size.
 
-    The parameters are those of :func:`structure`. Bins have fixed edges,
-    ``10 ** (k / bins_per_decade)``, so that tables can be pooled. Empty bins are
+    A supernode's cluster size is the number of original nodes in it. Empty bins are
     left out, and zeros have a bin of their own with no density.
+
+    Parameters
+    ----------
+    net : network, Level or Flow
+    levels : iterable of int, optional
+        The levels of a flow to include; by default all.
+    bins_per_decade : float
+        Bins have the edges ``10 ** (k / bins_per_decade)``, so tables can be pooled.
+    {options}
 
     Returns
     -------
@@ -98,6 +122,16 @@ def distributions(
         and ``density``, the share of nodes over the width. Where all values are
         multiples of one unit, as in flows of unweighted networks, the width covers
         just the multiples in the bin.
+
+    See Also
+    --------
+    structure : Means and heterogeneity indices.
+    hnx_eqlrg.plot.distribution : Draw one quantity.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Fig. 3.
 
     Examples
     --------
@@ -130,13 +164,41 @@ def degree_by_size(
 ) -> pd.DataFrame:
     """Mean degree or cardinality against cluster size, in the bins of size.
 
-    The parameters are those of :func:`distributions`.
+    A supernode's cluster size is the number of original nodes in it.
+
+    Parameters
+    ----------
+    net : network, Level or Flow
+    levels : iterable of int, optional
+        The levels of a flow to include; by default all.
+    bins_per_decade : float
+        Bins have the edges ``10 ** (k / bins_per_decade)``, so tables can be pooled.
+    {options}
 
     Returns
     -------
     DataFrame
         ``level``, ``kind``, the bin's ``low`` and ``high`` edges, the mean ``size``
         and mean ``connectivity`` in it, and the ``count``.
+
+    See Also
+    --------
+    distributions : Each quantity alone.
+    hnx_eqlrg.plot.degree_by_size : Draw the table.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. III D of the supplement.
+
+    Examples
+    --------
+    >>> import hnx_eqlrg as eq, networkx as nx
+    >>> level = eq.custom_flow(nx.path_graph(4), [[{0, 1, 2}]])[1]
+    >>> eq.degree_by_size(level)[["size", "connectivity"]]
+       size  connectivity
+    0   1.0           0.5
+    1   3.0           2.5
     """
     check_between("bins_per_decade", bins_per_decade, 0)
 

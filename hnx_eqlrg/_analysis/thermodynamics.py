@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Unpack
+from typing import Unpack, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from .._core.network import Network
 from .._errors import check_choice, check_count
 from .._flow import Flow, Level
-from .._options import InputOptions
+from .._options import Clock, InputOptions, SpectrumMethod
 from .._runtime.seeds import Seed, random_generator
 from .._runtime.threads import blas_threads, thread_count
 from .._signatures import takes_options
-from .inputs import LevelLike, by_level, clock_scale, time_grid
+from .inputs import LevelLike, by_level, clock_scale, decay_exponents, time_grid
 
 _EXACT_NODES = 5_000
 # Sampling stops at this standard error in the heat capacity, or after this much work.
@@ -29,8 +29,8 @@ def thermodynamics(
     t: ArrayLike | None = None,
     *,
     levels: Iterable[int] | None = None,
-    clock: str = "own",
-    method: str = "auto",
+    clock: Clock = "own",
+    method: SpectrumMethod = "auto",
     seed: Seed = 0,
     n_threads: int | None = None,
     **options: Unpack[InputOptions],
@@ -67,13 +67,23 @@ def thermodynamics(
         ``n_effective`` (``exp(S)``) and ``heat_capacity``. The standard errors
         ``entropy_error`` and ``heat_capacity_error`` are 0 for the exact method.
 
+    See Also
+    --------
+    spectral_dimension, characteristic_times : The heat capacity's plateau and peaks.
+    hnx_eqlrg.plot.thermodynamics : Draw a column against time.
+
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. I D of the supplement.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx
     >>> eq.thermodynamics(nx.path_graph(2), t=[0, 1, 100])["Z"].round(4).tolist()
     [2.0, 1.1353, 1.0]
     """
-    check_choice("method", method, ("auto", "exact", "stochastic"))
+    check_choice("method", method, get_args(SpectrumMethod))
     if n_threads is not None:
         check_count("n_threads", n_threads, 1)
     rng = random_generator(seed)
@@ -88,21 +98,23 @@ def thermodynamics(
             times = time_grid(level, t, scale)
             if exact:
                 sums = _sums(level._eigenvalues, times / scale)
-                errors = np.zeros((2, 1))
+                errors = np.zeros((2, len(times)))
             else:
                 threads = thread_count(n_threads)
                 sums, errors = _sampled(network, times / scale, rng, threads)
         entropy, heat_capacity = _entropy_and_capacity(sums)
+        # A single node has no entropy to compare with.
+        highest_entropy = math.log(network.n_nodes) if network.n_nodes > 1 else math.nan
         return pd.DataFrame(
             {
                 "t": times,
                 "Z": sums[0],
                 "entropy": entropy,
-                "normalized_entropy": entropy / (math.log(network.n_nodes) or math.nan),
+                "normalized_entropy": entropy / highest_entropy,
                 "n_effective": np.exp(entropy),
                 "heat_capacity": heat_capacity,
-                "entropy_error": errors[0] * np.ones(len(times)),
-                "heat_capacity_error": errors[1] * np.ones(len(times)),
+                "entropy_error": errors[0],
+                "heat_capacity_error": errors[1],
             }
         )
 
@@ -119,10 +131,11 @@ def _sums(
         rates = np.maximum(rates, 0)
     sums = np.empty((3, *weights.shape[:-1], len(times)))
     for when, t in enumerate(times):
-        terms = np.exp(-t * rates)
+        exponents = decay_exponents(t, rates)
+        terms = np.exp(-exponents)
         for power in range(3):
             sums[power, ..., when] = (weights @ terms).real
-            terms *= t * rates
+            terms *= exponents
     return sums
 
 

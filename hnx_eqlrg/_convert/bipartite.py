@@ -110,6 +110,6 @@ def _tells_sides(network: Network, name: Hashable) -> bool:
     if any(value is None or not isinstance(value, Hashable) for value in values):
         return False
     sides = sides_of(network).tolist()
-    return (
-        len(set(zip(sides, values, strict=True))) == len(set(values)) == len(set(sides))
-    )
+    n_pairs = len(set(zip(sides, values, strict=True)))
+    # Each side has one value, and each value one side.
+    return n_pairs == len(set(sides)) and n_pairs == len(set(values))

@@ -8,7 +8,7 @@ import numpy as np
 from pandas.api.types import is_hashable
 from scipy import sparse
 
-from .._core.annotations import shared_properties
+from .._core.annotations import LABEL, POOLED, WEIGHTED_BY, shared_properties
 from .._core.arrays import assemble, checked_numbers
 from .._core.ids import factorize, object_array
 from .._core.matrices import equal_up_to_rounding
@@ -33,15 +33,13 @@ MEMBERS = "eqlrg_members"
 ID = "eqlrg_id"
 # The attribute of a network that HIF calls a simplicial complex.
 NETWORK_TYPE = "eqlrg_network_type"
-# Marks a hyperedge whose own weight has gone into its incidences.
-WEIGHTED_BY = "eqlrg_weighted_by"
 # What partitioners balance. It is a mass only on request, and may be zero.
 VERTEX_WEIGHT = "vertex_weight"
 
 # igraph's GML writer takes the underscores out of names.
 _RESPELLED: dict[Hashable, str] = {
     name.replace("_", ""): name
-    for name in (MASS, MEMBERS, ID, WEIGHTED_BY, "eqlrg_label", "eqlrg_pooled")
+    for name in (MASS, MEMBERS, ID, WEIGHTED_BY, LABEL, POOLED)
 }
 
 NodeTable = Mapping[Hashable, Properties]
@@ -209,9 +207,9 @@ def _opposite(
     opposite = np.empty_like(weights)
     opposite[one] = weights[other]
     paired = (forth[one] == back[other]).all()
-    return (
-        opposite if paired and equal_up_to_rounding(weights, opposite).all() else None
-    )
+    if paired and equal_up_to_rounding(weights, opposite).all():
+        return opposite
+    return None
 
 
 def _summed(

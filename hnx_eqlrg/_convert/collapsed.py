@@ -8,9 +8,10 @@ import math
 import numbers
 from collections.abc import Hashable
 
+from .._core.annotations import WEIGHTED_BY
 from .._core.network import Properties
 from .._errors import warn
-from .build import MASS, MEMBERS, WEIGHTED_BY
+from .build import MASS, MEMBERS
 
 # Left by HyperNetX on a node when a property is set.
 SET_BY_HYPERNETX = "_level"

@@ -26,11 +26,11 @@ def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:
         raise ValueError(
             f"edge_col and node_col are both {asked[0]!r}; name two columns."
         )
-    edges, nodes = (
-        _column(frame, *pair) for pair in zip(_DEFAULTS, asked, strict=True)
-    )
+    edges = _column(frame, "edge_col", options["edge_col"])
+    nodes = _column(frame, "node_col", options["node_col"])
     names = list(frame.columns)
     ends = []
+    # Unless the columns were named, or have our own names, they may be pairwise edges.
     if asked == tuple(_DEFAULTS.values()) and (edges, nodes) != asked:
         found = [usual_position(names, role) for role in ("source_col", "target_col")]
         ends = [names[position] for position in found if position is not None]

@@ -54,9 +54,8 @@ class Origin:
     def of(cls, net: object, options: Mapping[str, Any]) -> "Origin":
         library = library_of(net) or "network"
         is_table = isinstance(net, pd.DataFrame | pd.Series | Mapping)
-        if library == "polars" or (
-            is_table and not sparse.issparse(net)
-        ):  # DOK is a dict.
+        # SciPy's DOK matrix is a dict too.
+        if library == "polars" or (is_table and not sparse.issparse(net)):
             library = "table"
         name = "weight" if options["weight"] is None else options["weight"]
         return cls(library, name, options.get("members", "tuple"))

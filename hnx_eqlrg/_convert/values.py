@@ -198,7 +198,10 @@ def check_nesting(text: str) -> None:
     if len(text) > 2 * MAX_DEPTH:
         depth = 0
         for mark in re.findall(r"""'[^']*'|"[^"]*"|[][(){}]""", text):
-            depth += (mark in "([{") - (mark in ")]}")
+            if mark in "([{":
+                depth += 1
+            elif mark in ")]}":
+                depth -= 1
             check_depth(depth)
 
 

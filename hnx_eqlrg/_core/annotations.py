@@ -1,5 +1,6 @@
 """How members and users' properties pass to a coarser or smaller network."""
 
+import itertools
 import numbers
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
@@ -22,6 +23,9 @@ from .network import (
 # The user's own label of a group, and the mark of the pool of small components.
 LABEL = "eqlrg_label"
 POOLED = "eqlrg_pooled"
+# On each hyperedge, the property that its incidences were multiplied by. All members
+# of a supernode agree on it, so it reaches every result and every file with properties.
+WEIGHTED_BY = "eqlrg_weighted_by"
 
 _REDUCTIONS = ("sum", "mean", "median", "min", "max", "count", "nunique", "any", "all")
 _BY_COORDINATE = ("mean", "median")
@@ -69,7 +73,7 @@ def merged_annotations(
     order = np.argsort(assignment, kind="stable").tolist()
     ends = np.cumsum(np.bincount(assignment)).tolist()
     members, nodes = {}, {}
-    for target, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+    for target, (start, end) in enumerate(itertools.pairwise([0, *ends])):
         rows = order[start:end]
         if len(rows) > 1 or rows[0] in own.members:
             members[target] = _merged_members(fine, rows)
@@ -114,9 +118,8 @@ def _merged_links(
     groups = defaultdict(list)
     for i, j in zip(rows.tolist(), cols.tolist(), strict=True):
         a, b = target[i], target[j]
-        groups[(a, b) if fine.directed or a <= b else (b, a)].append(
-            own.get((i, j), {})
-        )
+        link = (a, b) if fine.directed or a <= b else (b, a)
+        groups[link].append(own.get((i, j), {}))
     shared = {link: shared_properties(tables) for link, tables in groups.items()}
     return {link: values for link, values in shared.items() if values}
 

@@ -82,6 +82,7 @@ def shrunk(weights: np.ndarray, factor: float | np.ndarray) -> np.ndarray:
 
 def rounded(values: np.ndarray, bits: int) -> np.ndarray:
     """Positive floats, rounded to `bits` bits of mantissa."""
+    # Read as integers, the bits of positive floats round like any other number.
     unit = 1 << (52 - bits)
     return ((values.view(np.int64) + unit // 2) & -unit).view(np.float64)
 

@@ -47,11 +47,9 @@ class Hierarchy:
         return type(self), (self.source, self.steps, self.scheme)
 
     def n_nodes(self, index: int) -> int:
-        return (
-            len(self.steps[index - 1].partition.namesake)
-            if index
-            else self.base.n_nodes
-        )
+        if index == 0:
+            return self.base.n_nodes
+        return len(self.steps[index - 1].partition.namesake)
 
     def network(self, index: int) -> Network:
         """Level `index`. Only level 0 has annotations."""

@@ -23,7 +23,7 @@ def object_array(values: Iterable[Any]) -> np.ndarray:
 def canonical_order(ids: np.ndarray) -> np.ndarray:
     """The permutation that sorts ids, whatever their types and the hash seed."""
     values = ids.tolist()
-    if not (set(map(type, values)) <= {int} or set(map(type, values)) == {str}):
+    if set(map(type, values)) not in ({int}, {str}):
         values = [_sort_key(value) for value in values]
     return np.array(sorted(range(len(values)), key=values.__getitem__), dtype=np.intp)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .network import Network, describe, kinds_of, sides_of, vertex_count
+from .network import Network, describe, kinds_of, sides_of
 
 
 class RowFinder:
@@ -39,12 +39,15 @@ class RowFinder:
 
 def node_keys(network: Network) -> list[Hashable]:
     """The shortest key by which `RowFinder` finds each row."""
-    ids = network.ids.tolist()
-    split = vertex_count(network) or 0
-    shared = set(ids[:split]).intersection(ids[split:])
+    return told_apart(network.ids, kinds_of(network))
+
+
+def told_apart(ids: np.ndarray, kinds: np.ndarray) -> list[Hashable]:
+    """An id that is both a vertex and a hyperedge becomes ``(kind, id)``."""
+    shared = set(ids[kinds == "vertex"]) & set(ids[kinds == "hyperedge"])
     return [
         (kind, uid) if uid in shared else uid
-        for kind, uid in zip(kinds_of(network), ids, strict=True)
+        for kind, uid in zip(kinds, ids, strict=True)
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .ids import object_array
-from .lookup import RowFinder
+from .lookup import RowFinder, told_apart
 from .network import Network, annotations_of, kinds_of, members_of, sides_of, sizes_of
 
 
@@ -39,14 +39,14 @@ def expanded(
     if split is not None:
         by_row = _numbers(by_row)
     sides = np.unique(sides_of(level)[by_row.index]).tolist()
-    ids, rows = map(
-        np.concatenate, zip(*(originals(base, side) for side in sides), strict=True)
-    )
+    by_side = [originals(base, side) for side in sides]
+    ids = np.concatenate([own_ids for own_ids, _ in by_side])
+    rows = np.concatenate([own_rows for _, own_rows in by_side])
     result = by_row.reindex(assignment[rows])
     if split is not None:
         result = result * _shares(base, assignment, split)[rows]
     if len(sides) > 1:
-        ids = _told_apart(ids, kinds_of(base)[rows])
+        ids = object_array(told_apart(ids, kinds_of(base)[rows]))
     return result.set_axis(id_index(ids, "id"))
 
 
@@ -121,12 +121,3 @@ def _shares(base: Network, assignment: np.ndarray, split: str) -> np.ndarray:
         is_linked = np.bincount(assignment, degrees)[assignment] > 0
         claims = np.where(is_linked, degrees, claims)
     return claims / np.bincount(assignment, claims)[assignment] / sizes
-
-
-def _told_apart(ids: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-    """An id that is both a vertex and a hyperedge becomes ``(kind, id)``."""
-    shared = set(ids[kinds == "vertex"]) & set(ids[kinds == "hyperedge"])
-    return object_array(
-        (kind, uid) if uid in shared else uid
-        for kind, uid in zip(kinds, ids, strict=True)
-    )

@@ -68,7 +68,8 @@ class Network:
 
     References
     ----------
-    {paper}
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977.
 
     Examples
     --------
@@ -111,6 +112,17 @@ class Network:
             labels, or else 0, 1, 2, ...
         mass : array, shape (V + E,), optional
             Masses of the vertices, then of the hyperedges. Scaled to mean 1.
+
+        See Also
+        --------
+        from_adjacency : A pairwise graph.
+        as_network : From a table or another library's object.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq
+        >>> eq.Network.from_incidence([[1, 0], [1, 1], [0, 2]], vertices="abc")
+        <Network: hypergraph, 3 vertices, 2 hyperedges, 4 incidences>
         """
         matrix = checked_matrix(incidence)
         n_vertices, n_hyperedges = matrix.shape
@@ -146,7 +158,7 @@ class Network:
         ----------
         adjacency : sparse or dense matrix, or DataFrame, shape (N, N)
             Symmetric unless `directed`. Then ``adjacency[v, u]`` is the edge
-            ``u -> v``, as in the paper: transpose a matrix from NetworkX.
+            ``u -> v``, so transpose a matrix from NetworkX.
         ids : iterable, optional
             Distinct ids for the rows; by default a DataFrame's labels, if its columns
             have the same, or else 0, 1, 2, ...
@@ -154,6 +166,17 @@ class Network:
             Scaled to mean 1.
         directed : bool
             Whether the edges have a direction.
+
+        See Also
+        --------
+        from_incidence : A hypergraph.
+        as_network : From a table or another library's object.
+
+        Examples
+        --------
+        >>> import hnx_eqlrg as eq
+        >>> eq.Network.from_adjacency([[0, 2], [2, 0]], ids="ab")
+        <Network: graph, 2 nodes, 1 edges>
         """
         if isinstance(adjacency, pd.DataFrame) and has_equal_labels(adjacency):
             ids = adjacency.index if ids is None else ids
@@ -200,7 +223,7 @@ class Network:
 
     @property
     def laplacian(self) -> sparse.csr_array:
-        """``M^(-1/2) (diag(q) - A) M^(-1/2)``, Eq. 8 of the paper."""
+        """``M^(-1/2) (diag(q) - A) M^(-1/2)`` (Eq. 8 of arXiv:2507.04977)."""
         # Self-loops cancel. Leaving them out first avoids the rounding.
         links = without_diagonal(self.adjacency)
         laplacian = (sparse.diags_array(links.sum(axis=0)) - links).tocsr()
@@ -371,11 +394,12 @@ def describe(network: Network, row: int) -> str:
 
 
 def summary_of(network: Network) -> str:
-    n_links, split = len(links_of(network)[0]), network._n_vertices
-    if split is None:
+    n_links, n_vertices = len(links_of(network)[0]), network._n_vertices
+    if n_vertices is None:
         kind = "directed graph" if network.directed else "graph"
         return f"{kind}, {network.n_nodes:,} nodes, {n_links:,} edges"
+    n_hyperedges = network.n_nodes - n_vertices
     return (
-        f"hypergraph, {split:,} vertices, {network.n_nodes - split:,} hyperedges, "
+        f"hypergraph, {n_vertices:,} vertices, {n_hyperedges:,} hyperedges, "
         f"{n_links:,} incidences"
     )

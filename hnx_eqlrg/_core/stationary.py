@@ -166,7 +166,8 @@ def _factors(rates: np.ndarray, exits: np.ndarray) -> np.ndarray:
     work = -np.vstack([rates, exits])
     for k in range(len(rates)):
         below = work[k + 1 :, k]
-        work[k, k] = -below.sum() or np.nan  # Zero only by underflow.
+        pivot = -below.sum()
+        work[k, k] = np.nan if pivot == 0 else pivot  # Zero only by underflow.
         below /= work[k, k]
         work[k + 1 :, k + 1 :] -= np.outer(below, work[k, k + 1 :])
     return work[:-1]

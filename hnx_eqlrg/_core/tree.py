@@ -10,7 +10,9 @@ from .network import Network, sides_of
 
 
 class Tree(NamedTuple):
-    """A run starts with the member that gives the supernode its id.
+    """One side's nodes in an order in which every supernode is a run of positions.
+
+    A run starts with the member that gives the supernode its id.
 
     Attributes
     ----------
@@ -48,10 +50,13 @@ def tree_of(hierarchy: Hierarchy, side: int) -> Tree:
     heads, merges = np.arange(size), []
     for level, step in enumerate(hierarchy.steps, 1):
         parent, namesake = step.partition
+        # A guest is a group that joins a host, and takes the host's id.
         hosts = heads[namesake[parent]]
-        guests, hosts = heads[hosts != heads], hosts[hosts != heads]
+        is_guest = hosts != heads
+        guests, hosts = heads[is_guest], hosts[is_guest]
         order = np.lexsort((-sizes[guests], hosts))
         guests, hosts = guests[order], hosts[order]
+        # Each guest's run follows its host's own, and those of the earlier guests.
         before = np.cumsum(sizes[guests]) - sizes[guests]
         offsets = sizes[hosts] + before - before[np.searchsorted(hosts, hosts)]
         merges.append((guests, hosts, offsets))
@@ -79,7 +84,8 @@ def linkage_matrix(tree: Tree) -> np.ndarray:
     # Closing every second seam first makes a balanced tree of a merge of many groups.
     # SciPy's functions are recursive, and a chain would be too deep for them.
     count = np.arange(1, size)
-    seams = seams[np.lexsort((count & -count, tree.joins[seams]))]
+    lowest_bit = count & -count  # 1, 2, 1, 4, 1, 2, 1, 8, ...
+    seams = seams[np.lexsort((lowest_bit, tree.joins[seams]))]
     clusters = (tree.rows - tree.rows.min()).tolist()
     other_end = list(range(size))
     matrix = []

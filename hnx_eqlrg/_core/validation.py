@@ -57,8 +57,8 @@ def _check_links(network: "Network", n_vertices: int | None) -> None:
         )
 
 
-def _check_ids(ids: np.ndarray, split: int) -> None:
-    for side in (ids[:split], ids[split:]):
+def _check_ids(ids: np.ndarray, n_vertices: int) -> None:
+    for side in (ids[:n_vertices], ids[n_vertices:]):
         _require(len(set(side.tolist())) == len(side), "the ids are distinct")
 
 

@@ -7,13 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import warn
+from .annotations import WEIGHTED_BY
 from .arrays import checked_numbers, entry_rows
 from .directed import keeps_direction, without_direction
 from .network import Network, annotations_of, carries_mass, describe, replaced, sides_of
-
-# On each hyperedge, the property that its incidences were multiplied by. All members
-# of a supernode agree on it, so it reaches every result and every file with properties.
-_WEIGHTED_BY = "eqlrg_weighted_by"
 
 
 def with_hyperedge_weights(network: Network, name: Hashable | None) -> Network:
@@ -26,7 +23,7 @@ def with_hyperedge_weights(network: Network, name: Hashable | None) -> Network:
             "Name the weights of its edges with weight."
         )
     own = annotations_of(network)
-    marks = {row: own.nodes.get(row, {}).get(_WEIGHTED_BY) for row in _rows(network, 1)}
+    marks = {row: own.nodes.get(row, {}).get(WEIGHTED_BY) for row in _rows(network, 1)}
     if earlier := set(marks.values()) - {None, name}:
         raise ValueError(
             f"These incidences were already multiplied by {earlier.pop()!r}. Omit "
@@ -38,7 +35,7 @@ def with_hyperedge_weights(network: Network, name: Hashable | None) -> Network:
     adjacency = network.adjacency.copy()
     adjacency.data *= factor[entry_rows(adjacency)] * factor[adjacency.indices]
     adjacency.eliminate_zeros()
-    marked = {row: own.nodes.get(row, {}) | {_WEIGHTED_BY: name} for row in rows}
+    marked = {row: own.nodes.get(row, {}) | {WEIGHTED_BY: name} for row in rows}
     annotations = replace(own, nodes=own.nodes | marked)
     return replaced(network, adjacency=adjacency, annotations=annotations)
 
@@ -48,7 +45,7 @@ def warn_of_unused_hyperedge_weights(network: Network) -> None:
     if not network.is_hypergraph or not any("weight" in own for own in nodes.values()):
         return
     tables = [nodes.get(row, {}) for row in _rows(network, 1)]
-    weights = [own.get("weight", 1) for own in tables if _WEIGHTED_BY not in own]
+    weights = [own.get("weight", 1) for own in tables if WEIGHTED_BY not in own]
     if len({weight for weight in weights if isinstance(weight, numbers.Number)}) > 1:
         warn(
             "The hyperedges have weights of their own, which differ and are not used. "

@@ -10,7 +10,7 @@ from .. import _convert
 from .._convert.build import NETWORK_TYPE
 from .._core.network import Network, annotations_of, vertex_count
 from .._errors import warn
-from .._options import InputOptions, ReadOptions, selected
+from .._options import FormatName, InputOptions, ReadOptions, selected
 from .._signatures import takes_options
 from .format_table import FORMATS, format_in, naming
 from .parsing.source import Source
@@ -33,7 +33,7 @@ _OPTIONAL = (
 def read(
     path: str | os.PathLike[str],
     *,
-    format: str | None = None,
+    format: FormatName | None = None,
     as_network: bool = False,
     weight: str | int | None = "weight",
     edge_col: str | int | None = None,

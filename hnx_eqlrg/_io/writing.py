@@ -18,7 +18,7 @@ from .._core.network import (
     vertex_count,
 )
 from .._errors import warn
-from .._options import InputOptions
+from .._options import FormatName, InputOptions
 from .._signatures import takes_options
 from .format_table import FORMATS, Keeps, format_of
 from .formats import benson, excel
@@ -33,7 +33,7 @@ def write(
     net: NetworkLike,
     path: str | os.PathLike[str],
     *,
-    format: str | None = None,
+    format: FormatName | None = None,
     **options: Unpack[InputOptions],
 ) -> None:
     """Write a network so that :func:`read` gives it back.

@@ -77,6 +77,11 @@ def load_qfin(
     --------
     load_arxiv : Any category, from a snapshot that you supply.
 
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. III G of the supplement.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq
@@ -99,8 +104,7 @@ def load_arxiv(
 ) -> Any:
     """The coauthorship hypergraph of any category, from arXiv's metadata snapshot.
 
-    The file is streamed, so memory grows only with the preprints that are kept. The
-    other parameters and the result are those of :func:`load_qfin`.
+    The file is streamed, so memory grows only with the preprints that are kept.
 
     Parameters
     ----------
@@ -108,6 +112,20 @@ def load_arxiv(
         The JSON-lines snapshot, which may be compressed.
     category : str
         An archive such as ``"math"``, or a subject class such as ``"math.CO"``.
+    years : (int, int) or None
+        The first and last year of submission, both included; ``None`` for all.
+    primary_only : bool
+        Leave out preprints that are only cross-listed in the category.
+    merge_names : bool
+        Treat names with the same first initial and surname as one author, whatever
+        their case and accents. Otherwise names are taken as written.
+    as_network : bool
+        Return a :class:`~hnx_eqlrg.Network`, which is faster to build.
+
+    Returns
+    -------
+    Hypergraph or Network
+        Authors and their preprints, as from :func:`load_qfin`.
 
     See Also
     --------
@@ -133,15 +151,13 @@ def _coauthorship(
     merge_names: bool,
     as_network: bool,
 ) -> Any:
-    kept = {
-        paper.id: paper
-        for paper in papers
-        if (years is None or years[0] <= paper.date.year <= years[1])
-        and any(
-            category in (listed, listed.partition(".")[0])
-            for listed in paper.categories[: 1 if primary_only else None]
-        )
-    }
+    def is_wanted(paper: _Paper) -> bool:
+        if years is not None and not years[0] <= paper.date.year <= years[1]:
+            return False
+        listed = paper.categories[:1] if primary_only else paper.categories
+        return any(category in (name, name.partition(".")[0]) for name in listed)
+
+    kept = {paper.id: paper for paper in papers if is_wanted(paper)}
     if not kept:
         raise ValueError(f"No preprint is in {category!r} in those years. Check both.")
     spellings: dict[Hashable, Counter[str]] = defaultdict(Counter)
@@ -191,19 +207,16 @@ def _archive_papers(folder: Path) -> Iterator[_Paper]:
         "author_text",
     ]
     for name in _sources.QFIN.files:
-        path = (
-            folder / name
-            if (folder / name).exists()
-            else (folder / name).with_suffix("")
-        )
+        path = folder / name
+        if not path.exists():
+            path = path.with_suffix("")  # It has been decompressed.
         with naming(path):
             text = io.StringIO(decode(read_bytes(path)))
             table = pd.read_csv(
                 text, sep="\t", usecols=columns, dtype=str, na_filter=False
             )
-            for uid, title, created, primary, listed, authors in table[
-                columns
-            ].to_numpy():
+            rows = table[columns].to_numpy()
+            for uid, title, created, primary, listed, authors in rows:
                 yield _Paper(
                     uid,
                     _collapsed(title),

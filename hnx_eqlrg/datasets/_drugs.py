@@ -49,6 +49,11 @@ def load_drug_classes(
     --------
     load_qfin : The other real hypergraph of the paper on this method.
 
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Sec. III G of the supplement.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq

@@ -9,14 +9,14 @@ _CACHE_VARIABLE = "HNX_EQLRG_DATA"
 _RETRIES = 3
 
 
-class Source(NamedTuple):
+class DataSet(NamedTuple):
     folder: str
     url: str
     # The SHA-256 of each file.
     files: dict[str, str]
 
 
-DRUG_CLASSES = Source(
+DRUG_CLASSES = DataSet(
     "NDC-classes",
     "https://raw.githubusercontent.com/arbenson/ScHoLP-Data/"
     "c830836d89870e41c665bfbac60adac42c766970/NDC-classes/",
@@ -38,7 +38,7 @@ DRUG_CLASSES = Source(
         ),
     },
 )
-QFIN = Source(
+QFIN = DataSet(
     "q-fin",
     "https://raw.githubusercontent.com/staeiou/arxiv_archive/"
     "f043eb1d71da6ed2fb9eac63ab8707359ff606ea/processed_data/20190101/per_category/",
@@ -72,7 +72,7 @@ QFIN = Source(
         ),
     },
 )
-PRIMARY_SCHOOL = Source(
+PRIMARY_SCHOOL = DataSet(
     "networks/contact-primary-school-classes",
     "https://raw.githubusercontent.com/nveldt/HyperModularity.jl/"
     "71515db80150e59eaf211103bccedceac0ef4e29/data/contact-primary-school-classes/",
@@ -91,7 +91,7 @@ PRIMARY_SCHOOL = Source(
 SOURCES = DRUG_CLASSES, QFIN, PRIMARY_SCHOOL
 
 
-def locate(source: Source, path: str | os.PathLike[str] | None) -> Path:
+def locate(source: DataSet, path: str | os.PathLike[str] | None) -> Path:
     """The folder with the files: `path`, its subfolder for them, or the cache."""
     if path is None:
         return download(source, _cache())
@@ -117,7 +117,7 @@ def _cache() -> Path:
     return Path(chosen or pooch.os_cache("hnx-eqlrg")).expanduser()
 
 
-def download(source: Source, root: Path) -> Path:
+def download(source: DataSet, root: Path) -> Path:
     """The source's folder in `root`, after fetching the files that it lacks."""
     import pooch
 

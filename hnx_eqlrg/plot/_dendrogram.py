@@ -13,6 +13,7 @@ from .._display.colours import Colouring, colouring
 from .._display.names import Property, group_name, node_names, plural
 from .._errors import check_count
 from .._flow import Flow, check_flow
+from .._options import SideName
 from ._style import colour_legend
 
 _NAME_WIDTH = 40
@@ -21,7 +22,7 @@ Segment = tuple[tuple[float, float], tuple[float, float]]
 
 def dendrogram(
     flow: Flow,
-    kind: str | None = None,
+    kind: SideName | None = None,
     *,
     label: Property | None = None,
     color: Property | None = None,

@@ -214,6 +214,11 @@ def propagator_ratio(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     --------
     thermodynamics : The entropy, which chooses the time of the merges.
 
+    References
+    ----------
+    Yi, Yang, Goh and Lee, "Equilibrium-preserving Laplacian renormalization group",
+    arXiv:2507.04977, Eq. 9.
+
     Examples
     --------
     >>> import hnx_eqlrg as eq, networkx as nx

@@ -105,7 +105,10 @@ def read(source: Source) -> Network:
 
 def write(network: Network) -> bytes:
     """With KONECT's header, behind a mark that NetworkX skips as well."""
-    kind = "bip" if network.is_hypergraph else "asym" if network.directed else "sym"
+    if network.is_hypergraph:
+        kind = "bip"
+    else:
+        kind = "asym" if network.directed else "sym"
     first, second, weights = links_of(network)
     rows = zip(network.ids[first], network.ids[second], weights.tolist(), strict=True)
     return f"#% {kind} posweighted\n".encode() + format_rows(

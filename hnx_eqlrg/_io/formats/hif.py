@@ -139,16 +139,16 @@ def write(network: Network) -> bytes:
             record = {"edge": names[j], "node": names[i], "weight": weight / len(ways)}
             incidences.append(_with_attributes(record | way, own))
     metadata = dict(annotations_of(network).network)
-    # Merging nodes does not leave a simplicial complex.
-    is_complex = (
-        metadata.pop(NETWORK_TYPE, None) and not annotations_of(network).members
-    )
+    was_complex = metadata.pop(NETWORK_TYPE, None)
+    if directed:
+        network_type = "directed"
+    elif was_complex and not annotations_of(network).members:
+        # Merging nodes does not leave a simplicial complex.
+        network_type = "asc"
+    else:
+        network_type = "undirected"
     document = {
-        "network-type": "directed"
-        if directed
-        else "asc"
-        if is_complex
-        else "undirected",
+        "network-type": network_type,
         "metadata": values.encode(metadata, for_others=True),
         "nodes": records[:split],
         "edges": records[split:],
