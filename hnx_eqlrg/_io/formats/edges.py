@@ -107,8 +107,10 @@ def write(network: Network) -> bytes:
     """With KONECT's header, behind a mark that NetworkX skips as well."""
     if network.is_hypergraph:
         kind = "bip"
+    elif network.directed:
+        kind = "asym"
     else:
-        kind = "asym" if network.directed else "sym"
+        kind = "sym"
     first, second, weights = links_of(network)
     rows = zip(network.ids[first], network.ids[second], weights.tolist(), strict=True)
     return f"#% {kind} posweighted\n".encode() + format_rows(
