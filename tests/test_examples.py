@@ -33,6 +33,11 @@ def test_two_rules(tmp_path, shared_data):
     assert int(shares[0]) > 80 > 20 > int(shares[1])
 
 
+def test_stand_in(tmp_path):
+    early, late = re.findall(r"(\d+)%", run("stand_in.py", tmp_path / "a.png"))
+    assert int(late) < 10 < int(early) < 25
+
+
 def test_networkx_lift():
     lifted, direct, error = map(float, re.findall(r"\d+\.\d+", run("networkx_lift.py")))
     assert lifted > 0.95 * direct
