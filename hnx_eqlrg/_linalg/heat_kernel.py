@@ -28,7 +28,9 @@ class HeatKernel:
 
     def __init__(self, network: Network, n_modes: int, n_threads: int = 1) -> None:
         self.network = network
-        self.rates, self.modes = slow_modes(network, n_modes, _MODE_TOLERANCE)
+        self.rates, self.modes = slow_modes(
+            network, n_modes, _MODE_TOLERANCE, n_threads
+        )
         self._equilibrium = Equilibrium(network)
         self.n_threads = n_threads
 
