@@ -1,11 +1,12 @@
 """What an editor and a type checker see, without running the package."""
 
 import inspect
+import json
 import re
+import subprocess
+import sys
 from typing import get_args
 
-import jedi
-import mypy.api
 import pytest
 
 import hnx_eqlrg as eq
@@ -33,42 +34,59 @@ CHOICES = [
     ("eq.rg_flow(net)[-1].membership(kind={})", "vertex"),
     ("eq.rg_flow(net)[-1].expand([1], split={})", "degree"),
 ]
+# For each text typed, the completions, or at an open bracket the call's tooltip.
+EDITOR = """
+import json, sys, jedi
 
-
-@pytest.fixture
-def editor(tmp_path, monkeypatch):
-    monkeypatch.setattr(jedi.settings, "cache_directory", tmp_path)
-    return lambda code: jedi.Script(
-        f"import hnx_eqlrg as eq\n{code}",
-        project=jedi.Project(ROOT),
+root, jedi.settings.cache_directory, *texts = sys.argv[1:]
+for text in texts:
+    script = jedi.Script(
+        f"import hnx_eqlrg as eq\\n{text}",
+        project=jedi.Project(root),
         environment=jedi.InterpreterEnvironment(),
     )
+    if text.endswith("("):
+        (call,) = script.get_signatures()
+        print(json.dumps([[own.name for own in call.params], call.docstring()]))
+    else:
+        print(json.dumps([found.name for found in script.complete()]))
+assert "hnx_eqlrg" not in sys.modules
+"""
+
+
+def run_python(*arguments):
+    """In a process of its own, since Jedi and mypy change the interpreter's limits."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def seen_in_editor(texts, cache):
+    done = run_python("-c", EDITOR, ROOT, cache, *texts)
+    assert done.returncode == 0, done.stderr
+    return list(map(json.loads, done.stdout.splitlines()))
 
 
 def test_the_stub_is_current():
     assert STUB.read_text("utf-8") == stub(), "Run `python -m tests.make_stub`."
 
 
-def test_an_editor_sees_every_parameter_and_no_placeholder(editor):
-    for name in eq.__all__:
-        if inspect.isfunction(function := getattr(eq, name)):
-            (seen,) = editor(f"eq.{name}(").get_signatures()
-            expected = list(inspect.signature(function).parameters)
-            assert [parameter.name for parameter in seen.params] == expected
-            assert function.__doc__.splitlines()[0] in seen.docstring()
-            assert "{options}" not in seen.docstring()
+def test_an_editor_sees_every_parameter_and_no_placeholder(tmp_path):
+    names = [name for name in eq.__all__ if inspect.isfunction(getattr(eq, name))]
+    seen = seen_in_editor([f"eq.{name}(" for name in names], tmp_path)
+    for name, (parameters, docstring) in zip(names, seen, strict=True):
+        function = getattr(eq, name)
+        assert parameters == list(inspect.signature(function).parameters)
+        assert function.__doc__.splitlines()[0] in docstring
+        assert "{options}" not in docstring
 
 
-@pytest.mark.parametrize(
-    ("typed", "completed"),
-    [
-        ("eq.renormalize(net, n_vert", "n_vertices="),
-        ("eq.rg_flow(net)[-1].supern", "supernodes"),
-        ("eq.plot.overv", "overview"),
-    ],
-)
-def test_an_editor_completes(editor, typed, completed):
-    assert [found.name for found in editor(typed).complete()] == [completed]
+def test_an_editor_completes(tmp_path):
+    expected = {
+        "eq.renormalize(net, n_vert": ["n_vertices="],
+        "eq.rg_flow(net)[-1].supern": ["supernodes"],
+        "eq.plot.overv": ["overview"],
+    }
+    assert seen_in_editor(expected, tmp_path) == list(expected.values())
 
 
 def test_a_misspelt_choice_is_a_type_error(tmp_path):
@@ -83,7 +101,7 @@ def test_a_misspelt_choice_is_a_type_error(tmp_path):
         f"[mypy]\nmypy_path = {ROOT}\ncache_dir = {tmp_path}\n"
         "no_site_packages = True\nfollow_imports = silent\n"
     )
-    report, _, _ = mypy.api.run(["--config-file", str(settings), str(program)])
+    report = run_python("-m", "mypy", "--config-file", settings, program).stdout
     refused = re.findall(r"program\.py:(\d+): error: .*\[arg-type\]", report)
     assert list(map(int, refused)) == list(range(first_wrong, len(lines) + 1)), report
 

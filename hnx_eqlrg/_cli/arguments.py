@@ -99,8 +99,12 @@ def _add_flow_options(parser: argparse.ArgumentParser) -> None:
     method = parser.add_argument_group("how to coarsen")
     meaning = parser.add_argument_group("how to understand the network")
     for name in FLOW_OPTIONS:
-        group = stop if name in (*declared(StopOptions), *_WITH_TARGET) else method
-        group = meaning if name in declared(InputOptions) else group
+        if name in declared(InputOptions):
+            group = meaning
+        elif name in declared(StopOptions) or name in _WITH_TARGET:
+            group = stop
+        else:
+            group = method
         group.add_argument(flag(name), **_argument(*declared(FlowOptions)[name]))
     add = meaning.add_argument
     add("--largest-component", action="store_true", help="leave out all other nodes")

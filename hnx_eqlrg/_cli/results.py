@@ -133,7 +133,9 @@ class Results:
 
     def _positions(self) -> str | tuple[str, ...] | None:
         names = tuple(self.positions or ())
-        return names[0] if len(names) == 1 else names or None
+        if not names:
+            return None
+        return names[0] if len(names) == 1 else names
 
 
 def _write_membership(table: pd.DataFrame, path: Path) -> None:

@@ -133,8 +133,8 @@ def _contents(network: Network, kind: str) -> list[tuple[Keeps, str]]:
     own, matrix, ids = annotations_of(network), network.adjacency, network.ids.tolist()
     isolated = np.count_nonzero(np.diff((matrix + matrix.T).indptr) == 0)
     names = {name for properties in own.nodes.values() for name in properties}
-    split = vertex_count(network) or 0
-    n_others = network.n_nodes - split
+    n_vertices = vertex_count(network) or 0
+    n_others = network.n_nodes - n_vertices
     if kind == "benson":
         names = benson.unwritten_properties(network)
         lost_ids = "the ids of nodes with a label"
@@ -143,10 +143,13 @@ def _contents(network: Network, kind: str) -> list[tuple[Keeps, str]]:
             for row, values in own.nodes.items()
         )
     elif kind == "list":
-        lost_ids, has_ids = "the hyperedges' ids", ids[split:] != list(range(n_others))
+        lost_ids, has_ids = (
+            "the hyperedges' ids",
+            ids[n_vertices:] != list(range(n_others)),
+        )
     else:
         lost_ids = "the ids (its rows count from 1, in their order)"
-        has_ids = ids != [*range(1, split + 1), *range(1, n_others + 1)]
+        has_ids = ids != [*range(1, n_vertices + 1), *range(1, n_others + 1)]
     found = [
         (
             carries_mass(network),

@@ -102,7 +102,7 @@ def read_simplices(
 def write(network: Network) -> dict[str, bytes]:
     """Vertices are numbered from 1, and the ids go into the label files."""
     columns, own = network.incidence.tocsc(), annotations_of(network).nodes
-    split = columns.shape[0]
+    n_vertices = columns.shape[0]
     labels = [
         " ".join(str(own.get(row, {}).get("label", uid)).splitlines())
         for row, uid in enumerate(network.ids)
@@ -110,8 +110,10 @@ def write(network: Network) -> dict[str, bytes]:
     parts = {
         "nverts": np.diff(columns.indptr).tolist(),
         "simplices": (columns.indices + 1).tolist(),
-        "node-labels": [f"{k} {label}" for k, label in enumerate(labels[:split], 1)],
-        "simplex-labels": labels[split:],
+        "node-labels": [
+            f"{k} {label}" for k, label in enumerate(labels[:n_vertices], 1)
+        ],
+        "simplex-labels": labels[n_vertices:],
     }
     if times := _times(network):
         parts["times"] = times

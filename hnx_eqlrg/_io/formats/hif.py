@@ -1,4 +1,4 @@
-"""The Hypergraph Interchange Format, version 0.1.0, without the network."""
+"""The Hypergraph Interchange Format, version 0.1.0. No schema is downloaded."""
 
 import json
 from collections.abc import Hashable, Iterator
@@ -106,10 +106,10 @@ def warn_of_no_listed_weights(network: Network) -> None:
 
 
 def write(network: Network) -> bytes:
-    split = vertex_count(network)
+    n_vertices = vertex_count(network)
     names = [
         name
-        for side in (network.ids[:split], network.ids[split:])
+        for side in (network.ids[:n_vertices], network.ids[n_vertices:])
         for name in values.stand_ins(side, lambda uid: type(uid) in (str, int))
     ]
     records = []
@@ -126,9 +126,8 @@ def write(network: Network) -> bytes:
         )
 
     incidences, directed = [], False
-    for i, j, weight in zip(
-        *(part.tolist() for part in links_of(network)), strict=True
-    ):
+    rows, cols, weights = (part.tolist() for part in links_of(network))
+    for i, j, weight in zip(rows, cols, weights, strict=True):
         own = dict(annotations_of(network).links.get((i, j), ()))
         ways: list[dict[str, str]] = [{}]
         if (direction := str(own.get(DIRECTION))) in DIRECTIONS:
@@ -150,8 +149,8 @@ def write(network: Network) -> bytes:
     document = {
         "network-type": network_type,
         "metadata": values.encode(metadata, for_others=True),
-        "nodes": records[:split],
-        "edges": records[split:],
+        "nodes": records[:n_vertices],
+        "edges": records[n_vertices:],
         "incidences": incidences,
     }
     return json.dumps(document, allow_nan=False).encode() + b"\n"

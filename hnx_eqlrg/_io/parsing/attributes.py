@@ -85,8 +85,9 @@ def apply_defaults(
     """A default stands in the file once, but takes memory for every node or edge."""
     copies = sum(len(v) for v in defaults.values() if _is_encoded(v)) + len(defaults)
     check_size(_ENTRY_BYTES * copies * len(tables), source.max_bytes)
-    for own in tables if defaults else ():
-        own.update(defaults | own)
+    if defaults:
+        for own in tables:
+            own.update(defaults | own)
 
 
 def take_weights(
@@ -137,7 +138,9 @@ def bundle_misfits(
     """Move into one attribute all those whose name and types do not fit a format."""
     types = _types_by_name(tables)
     misfits = {name for name in types if not fits(str(name), types[name])}
-    for own in tables if misfits else ():
+    if not misfits:
+        return
+    for own in tables:
         if others := {name: own.pop(name) for name in list(own) if name in misfits}:
             own[_OTHERS] = json.dumps(others)
 
