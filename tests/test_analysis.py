@@ -256,3 +256,8 @@ def test_thermodynamics_with_a_subnormal_rate():
     assert last["Z"] == pytest.approx(1 + np.exp(-1e-310 * last["t"]))
     errors = eq.compare(graph, steps=1, t_c=1).summary()["delta_Z"]
     assert errors[["equilibrium", "truncated"]].abs().max() < 1e-6
+
+
+def test_the_default_times_begin_well_before_the_fastest_mode():
+    # The largest degree is 2, so the start, 0.02 / 2, is exactly a point of the grid.
+    assert eq.thermodynamics(nx.path_graph(5))["t"][0] == pytest.approx(0.01)

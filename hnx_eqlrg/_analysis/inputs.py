@@ -16,6 +16,7 @@ from .._flow import Flow, Level
 from .._options import Clock, InputOptions, changed
 
 _TIMES_PER_DECADE = 20
+_LAST_DECADE = 308
 # The exponential of minus this is exactly zero.
 _DECAYED = 1e3
 
@@ -76,9 +77,10 @@ def time_grid(level: Level, t: ArrayLike | None, scale: float = 1.0) -> np.ndarr
         return checked_times(t)
     first, last = -2.0, 2.0
     if not math.isnan(level.lambda_2):
-        # Differences of logarithms, since a subnormal rate has no finite inverse.
-        first = math.log10(0.02 * scale) - math.log10(level.laplacian.diagonal().max())
-        last = min(math.log10(20 * scale) - math.log10(level.lambda_2), 308)
+        fastest = float(level.laplacian.diagonal().max())
+        # A subnormal rate has no finite inverse.
+        first = min(math.log10(0.02 * scale / fastest), _LAST_DECADE)
+        last = min(math.log10(20 * scale / level.lambda_2), _LAST_DECADE)
     # Grid points are shared between calls, so that tables can be joined on t.
     steps = np.arange(
         math.floor(first * _TIMES_PER_DECADE), math.ceil(last * _TIMES_PER_DECADE) + 1

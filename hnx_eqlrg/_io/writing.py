@@ -143,10 +143,8 @@ def _contents(network: Network, kind: str) -> list[tuple[Keeps, str]]:
             for row, values in own.nodes.items()
         )
     elif kind == "list":
-        lost_ids, has_ids = (
-            "the hyperedges' ids",
-            ids[n_vertices:] != list(range(n_others)),
-        )
+        lost_ids = "the hyperedges' ids"
+        has_ids = ids[n_vertices:] != list(range(n_others))
     else:
         lost_ids = "the ids (its rows count from 1, in their order)"
         has_ids = ids != [*range(1, n_vertices + 1), *range(1, n_others + 1)]
