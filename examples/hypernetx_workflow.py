@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import hnx_eqlrg as eq
 
 scenes = eq.largest_component(eq.datasets.load_les_miserables())
-coarse = eq.renormalize(scenes, n_nodes=30, engine="dense")
+coarse = eq.renormalize(scenes, rule="spectral", n_vertices=10, n_hyperedges="distinct")
 print(f"{scenes.shape} characters and scenes became {coarse.shape}")
 
 # The result is an ordinary Hypergraph, so the rest of HyperNetX applies.

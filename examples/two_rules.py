@@ -1,11 +1,14 @@
 """Both rules on a primary school's contacts: python two_rules.py PICTURE [DATA]."""
 
+import logging
 import sys
 
 import matplotlib.pyplot as plt
 
 import hnx_eqlrg as eq
 
+# The giant of the paper's rule is what the picture is for.
+logging.getLogger("hnx_eqlrg").setLevel("ERROR")
 picture, *folder = sys.argv[1:]
 school = eq.datasets.load_primary_school(*folder)
 

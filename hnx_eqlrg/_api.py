@@ -32,7 +32,7 @@ from ._options import (
 )
 from ._rules import RULES
 from ._signatures import takes_options
-from ._steps.advice import advise_on_giant
+from ._steps.advice import advise_on_giant, advise_on_stand_in
 from ._steps.run import check_together, run_steps
 
 if TYPE_CHECKING:
@@ -122,8 +122,10 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     Compute on a stand-in, and carry the answer back:
 
     >>> level = eq.rg_flow(cliques, rule="heat", scheme="fitted", n_nodes=8)[-1]
-    >>> len(level.expand(nx.pagerank(level.network), split="degree"))
-    40
+    >>> heat = eq.diffuse(level, level.restrict({0: 1.0}), t=50)["x"]
+    >>> exact = eq.diffuse(cliques, {0: 1.0}, t=50)["x"]
+    >>> bool(abs(level.lift(heat) - exact).sum() < 0.01)
+    True
     """
     step_options = selected(StepOptions, options)
     check_together(step_options)
@@ -141,6 +143,7 @@ def rg_flow(net: NetworkLike, **options: Unpack[FlowOptions]) -> Flow:
     flow = _flow(net, base, steps, reference, options)
     flow._weights.adopt(weights)
     advise_on_giant(flow._hierarchy, step_options)
+    advise_on_stand_in(flow._hierarchy, step_options)
     return flow
 
 

@@ -244,7 +244,7 @@ def test_bad_network(net, message):
         ({"steps": 1, "n_nodes": 3}, "not both"),
         ({"n_nodes": 9}, "more than"),
         ({"n_nodes": 1}, "at least 2 nodes remain"),
-        ({"scheme": "other"}, "'equilibrium', 'binary'"),
+        ({"scheme": "other"}, "'equilibrium', 'fitted', 'binary'"),
         ({"engine": "gpu"}, "'auto', 'dense', 'sparse'"),
         ({"tol": 0}, "tol must be"),
         ({"n_threads": 0}, "n_threads"),

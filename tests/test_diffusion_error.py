@@ -101,3 +101,10 @@ def test_the_ends():
     assert eq.diffusion_error(eq.rg_flow(nx.empty_graph(3)))["error"].item() == 0
     with pytest.raises(ValueError, match=r"times\[1\] is -1"):
         eq.diffusion_error(flow, [1, -1])
+
+
+def test_the_heat_rule_is_not_measured_with_its_own_probes():
+    dense = nx.gnp_random_graph(450, 0.8, seed=0)
+    flow = eq.rg_flow(dense, rule="heat", n_nodes=100)
+    row = eq.diffusion_error(flow, levels=[-1]).iloc[0]
+    assert row["error"] == pytest.approx(dense_errors(flow, -1, [row["t"]])[0], rel=0.1)

@@ -4,6 +4,7 @@ import tracemalloc
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -257,3 +258,12 @@ def test_a_subnormal_flow_is_kept():
     graph = nx.complete_graph(3, nx.DiGraph)
     graph.edges[0, 1]["weight"] = 5e-324
     assert eq.rg_flow(graph, steps=0)[0].network.edges[0, 1]["weight"] > 0
+
+
+def test_keeping_a_direction_that_was_never_stated(caplog):
+    pairs = pd.DataFrame({"source": list("abcd"), "target": list("bcde")})
+    coarse = eq.coarse_grain(pairs, [["a", "b"]], keep_direction=True)
+    assert (coarse.has_edge("b", "c"), coarse.has_edge("c", "b")) == (True, False)
+    assert not caplog.text
+    eq.renormalize(nx.path_graph(5), keep_direction=True)
+    assert "directed=True" in caplog.text

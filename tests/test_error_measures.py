@@ -1,4 +1,4 @@
-"""`max_error` stops between a level within the limit and one beyond, by each measure."""
+"""`max_error` stops at the last level within the limit, by each measure."""
 
 import networkx as nx
 import pytest
@@ -72,3 +72,28 @@ def test_limits_that_cannot_hold(scheme, caplog):
 def test_a_measure_needs_a_limit():
     with pytest.raises(ValueError, match="Pass max_error"):
         eq.rg_flow(nx.path_graph(5), error_measure="diffusion")
+
+
+@pytest.mark.parametrize("measure", [None, "eigenvalues"])
+def test_a_bound_that_fitting_meets_anyway_is_pointed_out(measure, caplog):
+    options = {"scheme": "fitted", "max_error": 0.05, "error_measure": measure}
+    eq.rg_flow(nx.path_graph(30), rule="spectral", **options)
+    assert ('error_measure="diffusion"' in caplog.text) == (measure is None)
+
+
+def test_a_pool_is_named_as_the_cause(caplog):
+    parts = nx.disjoint_union_all([nx.path_graph(60), *[nx.path_graph(2)] * 9])
+    options = {"rule": "heat", "scheme": "fitted", "small_components": "pool"}
+    eq.rg_flow(parts, n_nodes=20, **options)
+    assert "omit small_components" in caplog.text
+    with pytest.raises(ValueError, match="without small_components"):
+        eq.rg_flow(parts, n_nodes=20, max_error=0.5, **options)
+
+
+@pytest.mark.parametrize("weight", [1e-2, 1e-3])
+def test_many_equal_eigenvalues(weight):
+    for size in range(5, 25):
+        star = nx.star_graph(size)
+        nx.set_edge_attributes(star, weight, "weight")
+        rates = eq.fidelity(eq.rg_flow(star, steps=0), n_modes=min(10, size - 1))
+        assert rates["original"].to_numpy() == pytest.approx(weight)

@@ -51,19 +51,15 @@ def dense_errors(network):
     return errors
 
 
-def metis_flow(network, size):
-    """Equal parts with the least cut, by METIS's k-way method; weights are rounded."""
+def metis_flows(network, size):
+    """Equal parts with the least cut, by both methods of METIS, without weights."""
     import pymetis
 
     links = network.adjacency - sparse.diags_array(network.adjacency.diagonal())
-    weights = np.ceil(1000 * links.data / links.data.max()).astype(int)
-    _, parts = pymetis.part_graph(
-        size,
-        pymetis.CSRAdjacency(links.indptr, links.indices),
-        eweights=weights,
-        recursive=False,
-    )
-    return eq.custom_flow(network, [dict(zip(network.ids, parts, strict=True))])
+    pattern = pymetis.CSRAdjacency(links.indptr, links.indices)
+    for recursive in (False, True):
+        _, parts = pymetis.part_graph(size, pattern, recursive=recursive)
+        yield eq.custom_flow(network, [dict(zip(network.ids, parts, strict=True))])
 
 
 def heat_error(size, options):
@@ -89,7 +85,8 @@ def heat_error(size, options):
             )
             print(f"    {rule}: {summed.round(3)}, fitted {fitted.round(3)}")
         if not network.is_hypergraph:
-            print(f"    METIS: {errors(metis_flow(network, n_nodes)[-1])[0].round(3)}")
+            found = [errors(flow[-1])[0] for flow in metis_flows(network, n_nodes)]
+            print(f"    the better of METIS: {np.min(found, axis=0).round(3)}")
     if ratios:
         print(f"over the target: mean {np.mean(ratios):.2f}, worst {max(ratios):.2f}")
     model = eq.renormalize(load("minnesota", options.data), max_error=0.2, **STAND_IN)

@@ -10,7 +10,7 @@ from .._api import largest_component, rg_flow
 from .._convert import as_network
 from .._core.hierarchy import Hierarchy
 from .._core.network import Network
-from .._errors import AccuracyError, warn
+from .._errors import AccuracyError
 from .._flow import Flow, load_flow
 from .._io.properties import with_properties
 from .._linalg.dense import MAX_DIRECTED_NODES
@@ -98,8 +98,6 @@ def _new_flow(
     options = _taken(given, FLOW_OPTIONS)
     only_largest = given.pop("largest_component", False)
     network = load_network(source, given, options.get("keep_direction", False))
-    if "keep_direction" in options and not network.directed:
-        warn("The network has no direction to keep, so the result has none.")
     network = as_network(add_properties(network), **selected(InputOptions, options))
     if only_largest:
         network = largest_component(network)

@@ -21,7 +21,7 @@ from .._core.weighting import (
     with_hyperedge_weights,
     with_masses,
 )
-from .._errors import warn
+from .._errors import logger, warn
 from .._options import InputOptions, MembersForm, selected
 from .._signatures import takes_options
 from .bipartite import is_split_graph, warn_of_unused_sides, with_sides
@@ -233,6 +233,11 @@ def prepared(
     # A coarse network has only the weights that its members happened to agree on.
     if options["weight"] is not None and not annotations_of(network).members:
         warn_of_unused_hyperedge_weights(network)
+    if options.get("keep_direction") and not network.directed:
+        logger.warning(
+            "The network has no direction to keep, so the result has none. If it came "
+            "from a file of pairs, read that with directed=True."
+        )
     warn_of_unused_sides(network)
     _warn_of_unused_vertex_weights(network)
     return in_equilibrium(network, check)

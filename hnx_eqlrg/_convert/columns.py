@@ -74,11 +74,13 @@ def types_of(properties: Sequence[Properties]) -> tuple[Hashable, set[str]]:
     return name, {str(own.get(name)).casefold() for own in properties}
 
 
-def stated_direction(properties: Sequence[Properties]) -> bool | np.ndarray:
+def stated_direction(
+    properties: Sequence[Properties], unstated: bool = False
+) -> bool | np.ndarray:
     """Whether a column "type" says Directed: by row, if they differ. Takes it out."""
     name, kinds = types_of(properties)
     if kinds != {"undirected"} and "directed" not in kinds:
-        return False
+        return bool(unstated)
     if not kinds <= {"directed", "undirected", "mutual"}:
         raise ValueError(
             f"The column {name!r} says Directed for only some edges. Say Directed or "

@@ -47,7 +47,7 @@ def from_frame(frame: pd.DataFrame, options: InputOptions) -> Network:
                 "pairwise edges. Omit split, or name the members with node_col."
             )
         weights, properties = _rest(frame, ends, options)
-        directed = stated_direction(properties)
+        directed = stated_direction(properties, unstated=options["keep_direction"])
         return graph_from_links(
             frame[ends[0]],
             frame[ends[1]],

@@ -13,6 +13,7 @@ from .._linalg.equilibrium import Equilibrium
 from .._linalg.heat_kernel import HeatKernel, spanned_times
 from .._linalg.smoothing import Smoother
 from .._runtime.interruption import Pool
+from .._runtime.seeds import own_generator
 from . import tuning
 from .links import Links
 
@@ -99,8 +100,7 @@ def _trial_states(
         states = np.eye(sums.n_nodes)
     else:
         slow = np.linalg.qr(restriction @ kernel.modes)[0]
-        # The seed is fixed: it is part of the scheme, not the user's randomness.
-        signs = np.random.default_rng(0).choice([-1, 1], (sums.n_nodes, tuning.PROBES))
+        signs = own_generator("fit").choice([-1, 1], (sums.n_nodes, tuning.PROBES))
         rest = (signs - slow @ (slow.T @ signs)) / np.sqrt(tuning.PROBES)
         states = np.hstack([slow, rest])
     root = np.sqrt(sums.mass)[:, None]

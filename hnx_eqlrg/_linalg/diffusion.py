@@ -20,6 +20,7 @@ _WINDOW = 30.0
 _NODES = 256
 # The columns that a thread takes at once. Fixed, so that threads change no result.
 _COLUMNS = 16
+_DEGREES_AT_ONCE = 16
 
 Product = Callable[[np.ndarray], np.ndarray]
 
@@ -147,14 +148,15 @@ def _series(product: Product, terms: np.ndarray, start: np.ndarray) -> np.ndarra
     """`Σ terms[time, k] T_k(variable) start` for each time."""
     result = np.zeros((len(terms), start.size))
     previous = current = np.ascontiguousarray(start)
-    # Summing several degrees at once makes it one matrix product.
-    for degrees in np.array_split(range(terms.shape[1]), 1 + terms.shape[1] // 8):
-        vectors = np.empty((len(degrees), *start.shape))
-        for degree, vector in zip(degrees, vectors, strict=True):
+    # Summing as many degrees at once as there are times makes it one matrix product.
+    vectors = np.empty((min(len(terms), _DEGREES_AT_ONCE), start.size))
+    for first in range(0, terms.shape[1], len(vectors)):
+        factors = terms[:, first : first + len(vectors)]
+        for degree in range(first, first + factors.shape[1]):
             if degree:
                 image = product(current)
                 following = 2 * image - previous if degree > 1 else image
                 previous, current = current, following
-            vector[:] = current
-        result += terms[:, degrees] @ vectors.reshape(len(degrees), -1)
+            vectors[degree - first] = current.ravel()
+        result += factors @ vectors[: factors.shape[1]]
     return result.reshape(len(terms), *start.shape)

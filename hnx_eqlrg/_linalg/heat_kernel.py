@@ -48,21 +48,28 @@ class HeatKernel:
 
     def diffused(self, states: np.ndarray, times: np.ndarray) -> np.ndarray:
         """`exp(-L t) states`, with the shape (times, N, k)."""
-        decaying, amounts = self.decaying(states), self.modes.T @ states
-        decay = np.exp(-np.outer(times, self.rates))
-        result = self.modes @ (decay[:, :, None] * amounts)
-        result += states - decaying
-        if not self.rates.size:
-            return result
-        if (early := times * (self.rates[-1] - self.rates[0]) < _GONE).any():
-            left = min(math.exp(1 - times[early].max() * self.rates[0]), 1)
-            # Every mode may be off by the tolerance, and the errors add in squares.
-            tol = max(3e-3 * left / math.sqrt(self.network.n_nodes), 1e-12)
-            rest = decaying - self.modes @ amounts
-            result[early] += evolve(
-                self.network, rest, times[early], tol, self.n_threads
-            )
+        amounts = self.modes.T @ states
+        rest = self.decaying(states) - self.modes @ amounts
+        # Slow modes themselves leave nothing but rounding, which is not worth evolving.
+        columns = np.linalg.norm(rest, axis=0) > 1e-9 * np.linalg.norm(states, axis=0)
+        early = times * (np.ptp(self.rates) if self.rates.size else 0) < _GONE
+        evolved = iter(self._evolved(rest[:, columns], times[early]))
+        settled = states - self.decaying(states)
+        result = np.empty((len(times), *states.shape))
+        for state, t, is_early in zip(result, times, early, strict=True):
+            decay = np.exp(-t * self.rates)[:, None]
+            np.add(settled, self.modes @ (decay * amounts), out=state)
+            if is_early:
+                state[:, columns] += next(evolved)
         return result
+
+    def _evolved(self, rest: np.ndarray, times: np.ndarray) -> np.ndarray:
+        if not (rest.size and times.size and self.rates.size):
+            return np.zeros((len(times), *rest.shape))
+        left = min(math.exp(1 - times.max() * self.rates[0]), 1)
+        # Every mode may be off by the tolerance, and the errors add in squares.
+        tol = max(3e-3 * left / math.sqrt(self.network.n_nodes), 1e-12)
+        return evolve(self.network, rest, times, tol, self.n_threads)
 
     def smoothed(
         self, states: np.ndarray, shift: float, terms: Sequence[float], rtol: float

@@ -71,8 +71,15 @@ def slow_modes(
 def _dense_modes(network: Network, n_components: int, count: int) -> Modes | None:
     if network.n_nodes > max(_SMALL, 8 * count):
         return None
-    chosen = n_components, n_components + count - 1
-    rates, vectors = linalg.eigh(network.laplacian.toarray(), subset_by_index=chosen)
+    laplacian, last = network.laplacian.toarray(), n_components + count
+    try:
+        rates, vectors = linalg.eigh(
+            laplacian, subset_by_index=(n_components, last - 1)
+        )
+    except np.linalg.LinAlgError:
+        # LAPACK's search for a few eigenvalues can fail where many are equal.
+        rates, vectors = np.linalg.eigh(laplacian)
+        rates, vectors = rates[n_components:last], vectors[:, n_components:last]
     # Rounding is relative to the fastest rate, which may swamp the slowest.
     accurate = rates[0] > 1e-6 * network.laplacian.diagonal().max()
     return (rates, vectors) if accurate else None

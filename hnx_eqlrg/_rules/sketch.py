@@ -11,6 +11,7 @@ from .._core.network import Network, components_of
 from .._linalg.heat_kernel import HeatKernel, spanned_times, unit_free
 from .._linalg.spectrum import symmetric_part
 from .._measures.reference import Reference
+from .._runtime.seeds import own_generator
 from .._runtime.threads import blas_threads, thread_count
 
 # Random states stand for all but the slowest modes. Twice as many gain about 1%.
@@ -78,8 +79,7 @@ def _sketch(kernel: HeatKernel, original: Network) -> Sketch:
     network, rates = kernel.network, kernel.rates
     states = np.zeros((network.n_nodes, 1))
     if rates.size:
-        # The seed is fixed: it is part of the rule, not the user's randomness.
-        probes = kernel.decaying(kernel.probes(_PROBES, np.random.default_rng(0)))
+        probes = kernel.decaying(kernel.probes(_PROBES, own_generator("sketch")))
         rest = kernel.smoothed(probes, _SHIFT * rates[-1], _terms(rates), _TOLERANCE)
         states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
     points = (states / np.sqrt(network.mass)[:, None]).astype(np.float32)

@@ -8,6 +8,7 @@ from .._core.network import components_of, sides_of, sizes_of
 from .._core.schemes import SCHEMES
 from .._errors import logger
 from .._options import StepOptions, StopOptions, changed
+from .._rules import RULES
 
 # A giant holds over half of the nodes, and this many times the mean of the others.
 _GIANT_RATIO = 10
@@ -72,3 +73,20 @@ def advise_on_no_step(error: float, measure: str, options: StepOptions) -> None:
         options["max_error"],
         ", or ".join(ways),
     )
+
+
+def advise_on_stand_in(hierarchy: Hierarchy, options: StepOptions) -> None:
+    """Say where the options keep fitted weights from giving a faithful network."""
+    if not SCHEMES[hierarchy.scheme].is_fitted:
+        return
+    if any(step.rule == "small_components" for step in hierarchy.steps):
+        logger.warning(
+            "The pool mixes heat between components, which no weights can undo. For a "
+            "network to compute on, omit small_components."
+        )
+    by_default = options["max_error"] is not None and options["error_measure"] is None
+    if by_default and RULES[options["rule"]].error_measure != "diffusion":
+        logger.warning(
+            "max_error bounds the slowest eigenvalues, which fitted weights keep even "
+            'where diffusion is far off. To bound that, pass error_measure="diffusion".'
+        )

@@ -27,6 +27,8 @@ _EVERY_LEVEL, _EVERY_DIRECTED_LEVEL = 3_000, 300
 # Beyond this size, directed diffusion takes minutes to measure.
 _LARGEST_DIRECTED = 1_000
 
+_POOL_ADVICE = " Pooling alone may exceed it, so try without small_components."
+
 
 def bounded_measure(options: Mapping[str, Any]) -> ErrorMeasure | None:
     """What a flow's `max_error` bounds, if it has one."""
@@ -135,8 +137,9 @@ class ErrorLimit:
 
     def _refuse_target(self, n_nodes: int) -> None:
         if targets := targets_in(self._options):
+            is_pooled = self._options["small_components"] == "pool"
             raise ValueError(
                 f"{targets[0]} cannot be reached within max_error={self._limit}, which "
                 f"is exceeded at {n_nodes:,} nodes. Pass only one of the two, or "
-                "raise either."
+                "raise either." + (_POOL_ADVICE if is_pooled else "")
             )

@@ -134,7 +134,8 @@ def no_header(first_row: list[str]) -> ValueError:
     return ValueError(
         f"No header row names the columns of the links; the table starts with "
         f"{first_row[:8]}. Name them with edge_col and node_col, or source_col and "
-        "target_col. Give positions (0, 1) if there is no header, or use "
+        "target_col, and pass split if one cell lists several members. Give positions "
+        "(0, 1) if there is no header, or use "
         "format='edges' for a pair per line, format='list' for a hyperedge per line or "
         "format='matrix' for a matrix with names."
     )
