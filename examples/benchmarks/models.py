@@ -38,7 +38,7 @@ FIRST_CALLS = {
 def first_call(size, options):
     """A flow and its summary with nothing compiled, and again in a new process."""
     with _empty_cache():
-        print(f"the README's example: {in_fresh_process(_time_example):.1f} s")
+        print(f"Les Misérables: {in_fresh_process(_time_example):.1f} s")
     unit = dense_baseline("BA", size(4000))
     print(f"a unit, the dense baseline: {unit:.1f} s")
     for case, (name, settings) in FIRST_CALLS.items():
