@@ -96,6 +96,15 @@ def test_a_trees_branches_are_not_short_circuited():
     assert errors(eq.rg_flow(tree, rule="heat", scheme="fitted", n_nodes=54))[-1] < 0.03
 
 
+def test_a_second_fit_wins_back_what_the_rates_cost(monkeypatch):
+    model = eq.generators.er_hypergraph(300, mean_degree=1.6, seed=2)
+    options = {"rule": "heat", "scheme": "fitted", "n_nodes": 36}
+    refitted = errors(eq.rg_flow(eq.largest_component(model), **options))
+    monkeypatch.setattr(tuning, "REFITS", 0)
+    once = errors(eq.rg_flow(eq.largest_component(model), **options))
+    assert refitted[-1] < 0.97 * once[-1]
+
+
 def test_the_gradient_is_that_of_the_misfit(monkeypatch):
     monkeypatch.setattr(tuning, "TOLERANCE", 1e-12)
     monkeypatch.setattr(tuning, "GRADIENT_TOLERANCE", 1e-12)
