@@ -14,17 +14,13 @@ import pandas as pd
 
 import hnx_eqlrg as eq
 
+from .real import adjusted_rand_index
 
-def adjusted_rand_index(level, truth):
+
+def agreement(level, truth):
     found = level.membership()
-    table = pd.crosstab(found, found.index.map(truth)).to_numpy()
-
-    def pairs(counts):
-        return np.sum(counts * (counts - 1) / 2)
-
-    rows, columns = pairs(table.sum(axis=1)), pairs(table.sum(axis=0))
-    chance = rows * columns / pairs(table.sum())
-    return (pairs(table) - chance) / ((rows + columns) / 2 - chance)
+    labels = (pd.factorize(own)[0] for own in (found, found.index.map(truth)))
+    return adjusted_rand_index(*labels)
 
 
 def labelled(data):
@@ -53,7 +49,7 @@ def min_size(data):
                 flow = eq.rg_flow(
                     network, rule="spectral", mass=mass, min_size=size, **options
                 )
-                index = adjusted_rand_index(flow[-1], truth)
+                index = agreement(flow[-1], truth)
                 print(f"{name}, mass={mass}, min_size={size}: {index:.3f}")
 
 
@@ -74,7 +70,7 @@ def planted(_):
     for mass in (None, "degree"):
         level = eq.rg_flow(graph, rule="spectral", n_nodes=20, mass=mass)[-1]
         share = level.supernodes()["share"].max()
-        print(f"mass={mass}: {adjusted_rand_index(level, truth):.3f}, {share:.0%}")
+        print(f"mass={mass}: {agreement(level, truth):.3f}, {share:.0%}")
 
 
 def pagerank(data):

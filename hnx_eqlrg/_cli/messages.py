@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from .._errors import logger
 from .arguments import FLOW_OPTIONS, flag
 
 _OPTIONS = [
@@ -74,7 +75,7 @@ class Messages:
     @contextmanager
     def listening(self) -> Iterator[None]:
         """Warnings are said at once, and advice after the table that it is about."""
-        logger, handler = logging.getLogger("hnx_eqlrg"), _Collector(self.advice)
+        handler = _Collector(self.advice)
         propagate, logger.propagate = logger.propagate, False
         logger.addHandler(handler)
         try:

@@ -1,7 +1,7 @@
 """One level's weights: fit diffusion, match the rates, and keep what is best."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy import linalg
@@ -39,12 +39,14 @@ def fit(
         network = links.applied(weights.change, level)
         return reference.measure.error(network, partition.parent).error
 
+    error_of_sums = cache(partial(measured, summed))
+
     def helps(weights: Weights) -> bool:
         if reference.base.n_nodes > tuning.ALWAYS_MEASURED:
             gains = misfits.errors(weights.change) / misfits.errors(summed.change)
             if gains.max() < tuning.CLEAR_GAIN:
                 return True
-        return (measured(weights) <= tuning.ALLOWED_LOSS * measured(summed)).all()
+        return (measured(weights) <= tuning.ALLOWED_LOSS * error_of_sums()).all()
 
     chosen = next(filter(helps, candidates), summed)
     return links.applied(chosen.change, level), _remark(chosen, chosen is summed)

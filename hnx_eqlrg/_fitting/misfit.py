@@ -103,10 +103,7 @@ def _trial_states(
         signs = own_generator("fit").choice([-1, 1], (sums.n_nodes, tuning.PROBES))
         rest = (signs - slow @ (slow.T @ signs)) / np.sqrt(tuning.PROBES)
         states = np.hstack([slow, rest])
-    root = np.sqrt(sums.mass)[:, None]
-    densities = states / root
-    Equilibrium(sums).remove(densities)
-    return root * densities
+    return Equilibrium(sums).decaying(states)
 
 
 class Misfit:

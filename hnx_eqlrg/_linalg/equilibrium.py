@@ -10,6 +10,7 @@ class Equilibrium:
     """Works on densities `u = M^(-1/2) x`."""
 
     def __init__(self, network: Network) -> None:
+        self._mass = network.mass
         self.count, self.components = components_of(network)
         totals = np.bincount(self.components, network.mass)
         self._shares = network.mass / totals[self.components]
@@ -21,6 +22,13 @@ class Equilibrium:
         columns = densities.T.copy()
         self.remove(columns)
         return columns.T
+
+    def decaying(self, states: np.ndarray) -> np.ndarray:
+        """The part that decays of each column, for states `x` and not densities."""
+        root = np.sqrt(self._mass)[:, None]
+        densities = states / root
+        self.remove(densities)
+        return densities * root
 
     def remove(self, columns: np.ndarray) -> None:
         """Leave only the part that decays in each column."""

@@ -31,7 +31,7 @@ class HeatKernel:
         self.rates, self.modes = slow_modes(
             network, n_modes, _MODE_TOLERANCE, n_threads
         )
-        self._equilibrium = Equilibrium(network)
+        self.equilibrium = Equilibrium(network)
         self.n_threads = n_threads
 
     def probes(self, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -39,22 +39,15 @@ class HeatKernel:
         signs = rng.choice([-1.0, 1.0], (self.network.n_nodes, count))
         return (signs - self.modes @ (self.modes.T @ signs)) / math.sqrt(count)
 
-    def decaying(self, states: np.ndarray) -> np.ndarray:
-        """Each column without its equilibrium."""
-        root = np.sqrt(self.network.mass)[:, None]
-        densities = states / root
-        self._equilibrium.remove(densities)
-        return densities * root
-
     def diffused(self, states: np.ndarray, times: np.ndarray) -> np.ndarray:
         """`exp(-L t) states`, with the shape (times, N, k)."""
-        amounts = self.modes.T @ states
-        rest = self.decaying(states) - self.modes @ amounts
+        decaying, amounts = self.equilibrium.decaying(states), self.modes.T @ states
+        rest = decaying - self.modes @ amounts
         # Slow modes themselves leave nothing but rounding, which is not worth evolving.
         columns = np.linalg.norm(rest, axis=0) > 1e-9 * np.linalg.norm(states, axis=0)
         early = times * (np.ptp(self.rates) if self.rates.size else 0) < _GONE
         evolved = iter(self._evolved(rest[:, columns], times[early]))
-        settled = states - self.decaying(states)
+        settled = states - decaying
         result = np.empty((len(times), *states.shape))
         for state, t, is_early in zip(result, times, early, strict=True):
             decay = np.exp(-t * self.rates)[:, None]

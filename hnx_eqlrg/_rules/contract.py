@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.network import Network, sides_of
+from .._errors import AccuracyError
 from .._options import StepOptions
 from .sketch import Sketch
 
@@ -58,6 +59,16 @@ def paced(
     sizes = np.bincount(sides_of(network), minlength=2).tolist()
     room = np.minimum(request.room, [full_step(size, options["f"]) for size in sizes])
     return int(room.sum()), room
+
+
+def merges_in(groups: np.ndarray) -> int:
+    """How many merges a round of pairs made. One without any would never end."""
+    if not (made := len(groups) - int(groups.max() + 1)):
+        raise AccuracyError(
+            "The cost of a merge is beyond the range of floats, because the "
+            "weights span too many orders of magnitude. Cap the extreme ones."
+        )
+    return made
 
 
 def full_step(n_nodes: int, f: float) -> int:

@@ -8,12 +8,11 @@ import numpy as np
 from .._core.arrays import rounded, without_diagonal
 from .._core.coarsen import coarsen, partition_of
 from .._core.network import Network, sides_of
-from .._errors import AccuracyError
 from .._linalg.heat_kernel import UNIT_FREE_BITS
 from .._linalg.spectrum import symmetric_part
 from .._options import StepOptions
 from .._runtime.threads import blas_threads
-from .contract import Merging, Request, paced
+from .contract import Merging, Request, merges_in, paced
 from .sketch import Sketch, fresh_sketch
 
 # Each hub's neighbours are sorted along this many random directions in the sketch.
@@ -36,12 +35,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
     labels = np.arange(network.n_nodes)
     while True:
         groups = _pairs(network, sketch, merges, room, options["n_threads"])
-        if not (made := network.n_nodes - int(groups.max() + 1)):
-            raise AccuracyError(
-                "The cost of a merge is beyond the range of floats, because the "
-                "weights span too many orders of magnitude. Cap the extreme ones."
-            )
-        merges -= made
+        merges -= merges_in(groups)
         if not merges:
             return Merging(groups[labels], slowest=slowest)
         # A node merges once in a round, which may leave too few pairs.

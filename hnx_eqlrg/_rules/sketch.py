@@ -79,7 +79,8 @@ def _sketch(kernel: HeatKernel, original: Network) -> Sketch:
     network, rates = kernel.network, kernel.rates
     states = np.zeros((network.n_nodes, 1))
     if rates.size:
-        probes = kernel.decaying(kernel.probes(_PROBES, own_generator("sketch")))
+        probes = kernel.probes(_PROBES, own_generator("sketch"))
+        probes = kernel.equilibrium.decaying(probes)
         rest = kernel.smoothed(probes, _SHIFT * rates[-1], _terms(rates), _TOLERANCE)
         states = np.hstack([kernel.modes * _amplitudes(rates, rates), rest])
     points = (states / np.sqrt(network.mass)[:, None]).astype(np.float32)

@@ -10,11 +10,10 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ..._core.coarsen import coarsen, partition_of
 from ..._core.network import Network, replaced, sides_of, vertex_count
-from ..._errors import AccuracyError
 from ..._linalg.spectrum import symmetric_part
 from ..._options import StepOptions
 from ..._runtime.threads import blas_threads
-from ..contract import Merging, Request, paced
+from ..contract import Merging, Request, merges_in, paced
 from . import tuning
 
 
@@ -42,12 +41,7 @@ def merge(network: Network, request: Request, options: StepOptions) -> Merging:
                 n_threads,
                 found.surcharge,
             )
-            if not (made := network.n_nodes - int(groups.max() + 1)):
-                raise AccuracyError(
-                    "The cost of a merge is beyond the range of floats, because the "
-                    "weights span too many orders of magnitude. Cap the extreme ones."
-                )
-            merges, slowest = merges - made, min(slowest, found.slowest)
+            merges, slowest = merges - merges_in(groups), min(slowest, found.slowest)
             if not merges:
                 return Merging(groups[labels], slowest=slowest)
             partition = partition_of(network, groups)
